@@ -1,0 +1,3 @@
+"""Campale: the logbook of a fire service command post."""
+
+__version__ = "0.1.0"

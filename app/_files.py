@@ -1,0 +1,90 @@
+"""Writing files so that a failure leaves the old one whole, and naming them portably."""
+
+import errno
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from app.domain.errors import explain_os_error
+
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn an `OSError` into a message about `path`."""
+    try:
+        yield
+    except OSError as error:
+        raise explain_os_error(error, path) from error
+
+
+@contextmanager
+def staged(path: Path, *, mode: int = 0o666) -> Iterator[Path]:
+    """An empty scratch file beside `path`. It is removed unless the block moves it."""
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+    scratch = path.with_name(f".{secrets.token_hex(6)}.part")
+    scratch.touch(mode, exist_ok=False)
+    try:
+        yield scratch
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def publish(scratch: Path, path: Path) -> None:
+    """Flush a finished scratch file to disk and give it its real name."""
+    with scratch.open("r+b") as file:
+        os.fsync(file.fileno())
+    scratch.replace(path)
+    if os.name == "posix":
+        # Some removable and network file systems cannot flush a folder.
+        with suppress(OSError):
+            folder = os.open(path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+
+def write_file(path: Path, content: bytes, *, private: bool = False) -> None:
+    with explained(path), staged(path, mode=0o600 if private else 0o666) as scratch:
+        scratch.write_bytes(content)
+        publish(scratch, path)
+
+
+def save_document(path: Path, content: bytes) -> Path:
+    """Write `path` or, if another program holds it open, a free name beside it."""
+    with explained(path), staged(path) as scratch:
+        scratch.write_bytes(content)
+        # Windows refuses to replace a file that a viewer has open, or one marked read-only.
+        if not path.exists() or path.stat().st_mode & 0o200:
+            with suppress(PermissionError):
+                publish(scratch, path)
+                return path
+        other = free_name(path)
+        publish(scratch, other)
+        return other
+
+
+def free_name(path: Path) -> Path:
+    """`path`, or the first of `name (2).ext`, `name (3).ext`… that does not exist."""
+    candidate, copy = path, 1
+    while candidate.exists():
+        copy += 1
+        candidate = path.with_stem(f"{path.stem} ({copy})")
+    return candidate
+
+
+def safe_name(text: str) -> str:
+    """Users' text as one file name that is valid on every system."""
+    name = _UNSAFE.sub("_", text).strip(" .") or "_"
+    if len(name.encode()) > 150:
+        stem, suffix = name.encode()[:120].decode(errors="ignore"), Path(name).suffix[:8]
+        name = stem.rstrip(" .") + suffix
+    return "_" + name if _WINDOWS_DEVICE.match(name) else name
