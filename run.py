@@ -43,6 +43,7 @@ PINS = ROOT / "requirements" / "constraints.txt"
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 LOCK = VENV / "setup.lock"
+PIP_LOG = VENV / "setup.log"
 # Written last, so an environment without it is half made. It holds no path: a checkout that is
 # moved must go on working where there is no network to rebuild it.
 STAMP = VENV / "setup.json"
@@ -228,12 +229,13 @@ def create_environment() -> None:
 
 
 def explain_pip(output: str) -> str:
+    # pip's last words mislead (with no network it reports a conflict), so they go to a file.
+    PIP_LOG.write_text(output, "utf-8", errors="replace")
     advice = next(
         (text for pattern, text in PIP_ADVICE if re.search(pattern, output)),
-        "La causa è nelle righe qui sopra.",
+        output.strip().rpartition("\n")[2],
     )
-    last_lines = "".join(f"  pip: {line}\n" for line in output.strip().splitlines()[-8:])
-    return f"{last_lines}Installazione dei pacchetti non riuscita. {advice}"
+    return f"Installazione dei pacchetti non riuscita. {advice}\nI dettagli sono in {PIP_LOG}."
 
 
 def install_packages(packages: list[str]) -> None:
