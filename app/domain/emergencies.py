@@ -62,6 +62,7 @@ class EmergencySet(Record, frozen=True):
     level: Level | None = None
     room_lead: str | None = None
     closed: bool | None = None
+    post_name: str | None = None
 
     def facts(self, event: str) -> Iterator[Fact]:
         for field in self.__struct_fields__:

@@ -147,7 +147,8 @@ class Line(Struct, frozen=True):
     def as_new(self) -> NewEntry:
         """The starting point for a correction."""
         fields = {name: getattr(self.entry, name) for name in NewEntry.__struct_fields__}
-        return NewEntry(**fields | {"follow_up": self.follow_up})
+        fields["follow_up"] = self.follow_up
+        return NewEntry(**fields)
 
 
 class Filter(Struct, frozen=True):

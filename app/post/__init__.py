@@ -1,0 +1,20 @@
+"""What an operator can do and ask. Start from `Post`."""
+
+from app.post._care import Restored, Verification
+from app.post._importing import Imported
+from app.post._post import Changes, Mark, Post, Status, default_folder
+from app.post._settings import Settings
+from app.post._sheets import Briefing
+
+__all__ = [
+    "Briefing",
+    "Changes",
+    "Imported",
+    "Mark",
+    "Post",
+    "Restored",
+    "Settings",
+    "Status",
+    "Verification",
+    "default_folder",
+]

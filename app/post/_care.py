@@ -1,0 +1,168 @@
+"""Keeping the record safe: checks, backups, restore and repair."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from msgspec import Struct
+
+from app._files import explained
+from app.domain import times
+from app.domain.errors import CampaleError, Cancelled, Refused, StorageFailed
+from app.domain.language import _
+from app.domain.progress import Progress, unwatched
+from app.post._settings import Settings
+from app.post._window_lock import WindowLock
+from app.store import _events, _rotation, _state
+from app.store._attachments import Attachments
+from app.store._backups import Backup, write_backup
+from app.store._recovery import rebuild_store
+from app.store._rotation import AutomaticBackup
+from app.store._store import Store
+from app.store._verification import inspect
+
+_BACKUP_INTERVAL = 15 * times.MINUTE
+
+
+class Verification(Struct, frozen=True):
+    events: int
+    problems: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+
+class Restored(Struct, frozen=True):
+    """`kept` counts events that the backup lacked: a restore never drops one."""
+
+    events: int
+    kept: int
+    backup: Path | None
+    set_aside: Path | None
+    problems: tuple[str, ...]
+
+
+class Care:
+    def __init__(self, store: Store, window: WindowLock, settings: Callable[[], Settings]) -> None:
+        self._store = store
+        self._window = window
+        self._settings = settings
+        self._rotating = threading.Lock()
+
+    def verify(self, progress: Progress = unwatched) -> Verification:
+        if not self._store.exists():
+            message = _("In {path} non c'è un archivio di Campale da verificare.")
+            raise Refused(message.format(path=self._store.folder.root))
+        found = inspect(self._store, progress)
+        return Verification(found.events, (*found.record, *found.attachments), (*found.warnings,))
+
+    def knows_device(self, device: str) -> bool:
+        """Whether this seat holds a log signed by that key."""
+        if self._store.exists():
+            with suppress(StorageFailed), self._store.reading() as reader:
+                return _events.knows_device(reader.connection, bytes.fromhex(device))
+        return False
+
+    def back_up(self, path: Path, progress: Progress = unwatched) -> None:
+        """Write one file with the whole log and its attachments. Keys and PINs stay out."""
+        with self._store.reading() as reader:
+            _seat = reader.seat
+        self._store.folder.refuse_as_target(path)
+        write_backup(self._store, path, progress, attachments=True)
+
+    def back_up_automatically(self, *, at_once: bool = False) -> list[str]:
+        """Add to the rotating backups if the log has grown. Returns what went wrong, if any."""
+        with self._rotating:
+            try:
+                with self._store.reading() as reader:
+                    seat, count = reader.seat.id, _events.last_position(reader.connection)
+                latest = self._first_copy(seat, count, at_once)
+            except CampaleError as error:
+                return [_("Copia di sicurezza non riuscita. {cause}").format(cause=error)]
+            try:
+                self._second_copy(seat, latest)
+            except CampaleError as error:
+                return [_("Copia nella seconda cartella non riuscita. {cause}").format(cause=error)]
+        return []
+
+    def automatic_backups(self) -> list[AutomaticBackup]:
+        """This seat's, from both folders, the fullest first."""
+        seat = _state.remembered_seat(self._store.folder)
+        second = self._settings().second_backup_folder
+        folders = [self._store.folder.backups, *([Path(second)] if second else [])]
+        found = [b for f in folders for b in _rotation.backups_in(f, seat.id if seat else None)]
+        return sorted(found, key=lambda each: (each.events, each.time), reverse=True)
+
+    def restore(self, path: Path, progress: Progress = unwatched) -> Restored:
+        """Add a backup's events to the store, repairing the store if it needs it."""
+        backup = Backup(path, progress)
+        if self._store.exists() and inspect(self._store, progress).record:
+            return self._rebuild(backup, progress)
+        with self._store.writing() as writer:
+            backup.restore_attachments(self._store.attachments)
+            if writer.state.seat is None:
+                writer.state = backup.state
+                writer.state.end_logs("restored")
+            writer.take_in(backup.events)
+        return self._outcome(backup, None)
+
+    def recover(self, progress: Progress = unwatched) -> Restored:
+        """Rebuild the store from what survives and the latest automatic backup that reads."""
+        if not self._store.exists() and not self.automatic_backups():
+            message = _("In {path} non c'è un archivio di Campale da riparare.")
+            raise Refused(message.format(path=self._store.folder.root))
+        for each in self.automatic_backups():
+            try:
+                backup = Backup(each.path, progress)
+            except Cancelled:
+                raise
+            except CampaleError:
+                continue
+            return self._rebuild(backup, progress)
+        return self._rebuild(None, progress)
+
+    def _rebuild(self, backup: Backup | None, progress: Progress) -> Restored:
+        if self._window.is_held_elsewhere():
+            raise Refused(
+                _("La finestra di Campale è aperta: ripara l'archivio da lì, oppure chiudila.")
+            )
+        aside = rebuild_store(self._store, backup, progress)
+        if backup:
+            backup.restore_attachments(self._store.attachments)
+        return self._outcome(backup, aside)
+
+    def _outcome(self, backup: Backup | None, aside: Path | None) -> Restored:
+        checked = self.verify()
+        kept = checked.events - (len(backup.events) if backup else 0)
+        used = backup.path if backup else None
+        return Restored(checked.events, kept, used, aside, checked.problems)
+
+    def _first_copy(self, seat: str, count: int, at_once: bool) -> Path:
+        folder, now = self._store.folder.backups, self._store.clock()
+        latest = next(iter(_rotation.backups_in(folder, seat)), None)
+        recent = latest and not at_once and abs(now - latest.time) < _BACKUP_INTERVAL
+        if latest and (latest.events == count or (recent and latest.events < count)):
+            return latest.path
+        with explained(folder):
+            folder.mkdir(exist_ok=True)
+        Attachments(folder / "attachments").copy_from(self._store.attachments)
+        path = folder / _rotation.name_for(seat, now, count)
+        write_backup(self._store, path, unwatched, attachments=False)
+        _rotation.prune(folder, seat, spare=path)
+        return path
+
+    def _second_copy(self, seat: str, backup: Path) -> None:
+        chosen = self._settings().second_backup_folder
+        folder = Path(chosen)
+        if not chosen or (folder / backup.name).exists():
+            return
+        # Creating it could put the "second" copy on this very disk, under an empty mount point.
+        if not folder.is_dir():
+            message = _("{path} non è raggiungibile: collega il supporto.")
+            raise StorageFailed(message.format(path=folder))
+        Attachments(folder / "attachments").copy_from(self._store.attachments)
+        _rotation.copy_into(folder, backup)
+        _rotation.prune(folder, seat, spare=folder / backup.name)

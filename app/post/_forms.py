@@ -1,0 +1,93 @@
+"""Gathers what a sheet prints."""
+
+from collections.abc import Sequence
+
+from app.domain import forms, times
+from app.domain.catalogue import read_record
+from app.domain.entries import Line
+from app.domain.errors import Refused
+from app.domain.language import _, ngettext
+from app.domain.sheets import LAYOUT, Ending, Form, PrintableSheet, Proof, Sheet
+from app.post._logbook import Logbook
+from app.store import _entries, _events, _facts
+from app.store._facts import Value
+from app.store._sqlite import damaged
+
+
+def unsealed_lines(book: Logbook, sheet: Sheet) -> list[Line]:
+    found = _entries.on_unsealed_sheet(book.connection, book.scopes, sheet)
+    return book.lines(found, sheets=False)
+
+
+def draft_form(book: Logbook, sheet: Sheet, lines: Sequence[Line]) -> Form:
+    """The form as it stands, with the responsabili of the moment at which the sheet ended."""
+
+    def in_force(topic: str) -> list[Value]:
+        values = _facts.history(book.connection, topic, book.scopes)
+        if sheet.cut or sheet.ended is None:
+            return [each for each in values if each.clock <= sheet.clocks[1]]
+        return [each for each in values if each.wall < sheet.ended]
+
+    if sheet.ending is Ending.MIDNIGHT:
+        ended_label = "24:00"
+    else:
+        ended_label = "" if sheet.ended is None else times.label_on(sheet.day, sheet.ended)
+    emergency = book.emergency
+    return Form(
+        layout=LAYOUT,
+        number=sheet.number,
+        seat=book.seat.tag,
+        day=sheet.day,
+        emergency=emergency.name,
+        codem=emergency.codem,
+        post=emergency.post_name,
+        exercise=emergency.exercise,
+        room_lead=_facts.latest(in_force("emergency")).get("", {}).get("room_lead", ""),
+        sections=forms.sections_for(lines, _facts.functions_from(in_force("function")), sheet.day),
+        started=sheet.started,
+        started_label=times.label_on(sheet.day, sheet.started),
+        ended=sheet.ended,
+        ended_label=ended_label,
+        ending=sheet.ending,
+        cut=sheet.cut,
+        supplement=sheet.supplement,
+    )
+
+
+def printable(book: Logbook, sheet: Sheet) -> PrintableSheet:
+    if sheet.seal is None:
+        lines = unsealed_lines(book, sheet)
+        entries = {line.id: line.entry for line in lines}
+        return PrintableSheet(draft_form(book, sheet, lines), entries, sheet.label)
+
+    seal = _events.by_id(book.connection, [sheet.seal]).get(sheet.seal)
+    form = read_record(Form.TYPE, seal.body) if seal and seal.is_whole() else None
+    if seal is None or not isinstance(form, Form):
+        raise damaged(_("il sigillo del foglio {sheet} è alterato").format(sheet=sheet.label))
+    listed = list(dict.fromkeys(row.entry for row in form.rows()))
+    found = [each for each in _entries.by_id(book.connection, listed) if not each.placeholder]
+    if missing := len(listed) - len(found):
+        message = ngettext(
+            "Il foglio {sheet} non si può stampare: una sua voce manca o non è leggibile.",
+            "Il foglio {sheet} non si può stampare: {n} sue voci mancano o non sono leggibili.",
+            missing,
+        )
+        raise Refused(message.format(sheet=sheet.label))
+    events = _events.by_id(book.connection, listed)
+    if not all(event.is_whole() and event.id == id for id, event in events.items()):
+        raise damaged(_("una voce del foglio {sheet} è alterata").format(sheet=sheet.label))
+
+    by_id = {line.id: line for line in book.lines(found)}
+    notes = forms.later_facts(form.rows(), by_id, sheet.label)
+    if book.emergency.codem != form.codem:
+        notes.insert(0, f"Codice emergenza aggiornato: {book.emergency.codem or 'nessuno'}.")
+    if book.emergency.name != form.emergency:
+        notes.insert(0, f"Nome dell'emergenza aggiornato: {book.emergency.name}.")
+    return PrintableSheet(
+        form,
+        {id: by_id[id].entry for id in listed},
+        sheet.label,
+        Proof(seal, tuple(events[id] for id in listed)),
+        sheet.vigilia,
+        tuple(notes),
+    )

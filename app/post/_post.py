@@ -1,0 +1,235 @@
+"""One seat's data folder, and every verb that acts on it."""
+
+import os
+import re
+import secrets
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from app.domain import times
+from app.domain.emergencies import Emergency, EmergencySet
+from app.domain.entries import Line
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.domain.log import Event, Header, MalformedEvent
+from app.domain.posts import Seat
+from app.domain.text import clean_name, fold
+from app.post._care import Care
+from app.post._diario import Diario
+from app.post._emergencies import Emergencies
+from app.post._logbook import Logbook, all_emergencies, find_emergency
+from app.post._operators import Operators, enrol
+from app.post._settings import Settings, speak
+from app.post._sheets import Sheets
+from app.post._window_lock import WindowLock
+from app.store import _entries, _events
+from app.store._folder import DataFolder
+from app.store._json_file import JsonFile
+from app.store._store import Store
+from app.store._trust import authentic
+
+_FEW_ENTRIES = 50
+_CLOCK_SLACK = 5 * times.MINUTE
+_EARLIEST_DAY = date(2026, 1, 1)
+
+
+def default_folder() -> Path:
+    """`CAMPALE_DATA`, or the user's local (never roaming) data folder."""
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("CAMPALE_DATA") or user_data_path("campale", appauthor=False))
+
+
+def system_clock() -> int:
+    return min(max(time.time_ns() // 1_000_000, 0), times.LAST_INSTANT - 2 * times.DAY)
+
+
+class Status(Struct, frozen=True):
+    seat: Seat | None
+    operator: str
+    emergency: Emergency | None
+
+
+class Mark(Struct, frozen=True):
+    """A point in the store's history, to ask later what has changed."""
+
+    position: int
+    header: bytes
+    context: tuple[str, str, date]
+
+
+class Changes(Struct, frozen=True):
+    """Unless `other` is set, all that happened is that `lines` were added to the logbook."""
+
+    mark: Mark
+    lines: tuple[Line, ...] = ()
+    other: bool = False
+
+
+class Post:
+    """Safe to use from several threads, and beside other processes on the same folder.
+
+    Nothing is opened until it is needed, so `care` can repair a store that no longer opens.
+    """
+
+    def __init__(
+        self, folder: Path, *, clock: Callable[[], int] = system_clock, use_keyring: bool = True
+    ) -> None:
+        self.folder = DataFolder(folder)
+        self.now = clock
+        self._store = Store(self.folder, clock, use_keyring=use_keyring)
+        self._window = WindowLock(self.folder)
+        self._settings = JsonFile(self.folder.settings, Settings, Settings)
+        self._drafts = JsonFile(self.folder.drafts, dict[str, str], dict)
+        self.diario = Diario(self._store)
+        self.emergencies = Emergencies(self._store)
+        self.operators = Operators(self._store)
+        self.sheets = Sheets(self._store)
+        self.care = Care(self._store, self._window, self.settings)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.database.close()
+        self._window.release()
+
+    def claim_window(self) -> None:
+        """Refuses if another window has this folder open."""
+        self._window.claim()
+
+    def set_up(self, post: str, operator: str, seat: str = "P1") -> Seat:
+        """Name this laptop's post and its first operator. Repeating it changes nothing."""
+        post, tag = _checked_names(post, seat)
+        with self._store.writing() as writer:
+            if writer.state.seat is None:
+                writer.state.seat = Seat(secrets.token_hex(16), tag, secrets.token_hex(16), post)
+                writer.state.operator = enrol(writer, operator)
+            elif fold(writer.seat.post_name) == fold(post):
+                enrol(writer, operator)
+            else:
+                message = _("Questo PC è già una postazione di {post}. Nulla è stato modificato.")
+                raise Refused(message.format(post=writer.seat.post_name))
+            return writer.seat
+
+    def rename(self, post: str, seat: str) -> Seat:
+        """Correct the post's name or the seat's tag. Closed emergencies keep the old name."""
+        post, tag = _checked_names(post, seat)
+        with self._store.writing() as writer:
+            renamed = replace(writer.seat, post_name=post, tag=tag)
+            if renamed != writer.seat:
+                writer.state.seat = renamed
+                writer.state.end_logs("renamed")
+            for each in all_emergencies(writer):
+                if each.post == renamed.post and not each.closed and each.post_name != post:
+                    writer.append(each.id, EmergencySet(post_name=post))
+            return renamed
+
+    def status(self) -> Status:
+        if not self._store.exists():
+            return Status(None, "", None)
+        with self._store.reading() as reader:
+            emergency = find_emergency(reader, reader.state.emergency)
+            operator = reader.state.operator or (emergency.room_lead if emergency else "")
+            return Status(reader.state.seat, operator, emergency)
+
+    def changes(self, since: Mark | None = None) -> Changes:
+        """What this or any other process has written since. Cheap enough to ask often."""
+        with self._store.reading() as reader:
+            state = reader.state
+            context = (state.emergency, state.operator, times.day_of(reader.now))
+            mark = Mark(*_events.newest(reader.connection), context)
+            if mark == since:
+                return Changes(mark)
+            count = mark.position - since.position if since else 0
+            if since is None or since.context != context or not 0 < count <= _FEW_ENTRIES:
+                return Changes(mark, other=True)
+            found = _entries.arrived_after(reader.connection, since.position, count)
+            if len(found) < count or any(each.entry.amends for each in found):
+                return Changes(mark, other=True)
+            book = Logbook(reader)
+            own = [each for each in found if each.scope in book.scopes]
+            return Changes(mark, tuple(book.lines(own, sheets=False)), other=len(own) < count)
+
+    def events(self) -> list[Event]:
+        """The whole log, in the order in which it reached this seat."""
+        with self._store.reading() as reader:
+            return [event for _n, event in _events.after(reader.connection)]
+
+    def take_in(self, events: Sequence[Event]) -> int:
+        """Store events from other seats, in any order. Returns how many were new."""
+        trusted = authentic(events)
+        if len(trusted) < len({event.id for event in events}):
+            raise Refused(_("Alcuni eventi sono alterati o non firmati: nessuno è stato accolto."))
+        with self._store.writing() as writer:
+            return writer.take_in(trusted)
+
+    def unlock_key(self) -> None:
+        """Fetch the signing key ahead of the first entry: a keyring can be slow."""
+        with self._store.reading() as reader:
+            device = reader.state.device
+        self._store.keys.find(device)
+
+    def key_warning(self) -> str | None:
+        with self._store.reading() as reader:
+            if not self._store.keys.fell_back_to_file(reader.state.device):
+                return None
+        return _(
+            "Il portachiavi del sistema (keyring) non è disponibile: la chiave di firma è in un "
+            "file leggibile solo da questo utente, in {path}. Il diario funziona normalmente."
+        ).format(path=self.folder.keys)
+
+    def clock_warning(self) -> str | None:
+        """A wrong clock never stops the logbook, but someone should set it right."""
+        now = last = self.now()
+        with self._store.reading() as reader, suppress(MalformedEvent):
+            last = Header.decode(_events.newest(reader.connection)[1]).wall
+        if times.day_of(now) < _EARLIEST_DAY or now > last + 366 * times.DAY:
+            message = _("L'orologio del PC segna {now}: controlla che la data sia giusta.")
+        elif now < last - _CLOCK_SLACK:
+            message = _(
+                "L'orologio del PC segna {now}, prima dell'ultima registrazione: controllalo."
+            )
+        else:
+            return None
+        return message.format(now=times.full_label(now))
+
+    def settings(self) -> Settings:
+        return self._settings.load()
+
+    def save_settings(self, settings: Settings) -> None:
+        self._settings.save(settings)
+
+    def speak(self) -> None:
+        """Show messages in this seat's language from now on."""
+        speak(self.settings().language)
+
+    def drafts(self) -> dict[str, str]:
+        """Unrecorded text, kept outside the database so that it outlives any trouble there."""
+        return self._drafts.load()
+
+    def save_drafts(self, drafts: dict[str, str]) -> None:
+        self._drafts.save(drafts)
+
+
+def _checked_names(post: str, seat: str) -> tuple[str, str]:
+    tag = seat.strip().upper()
+    if not re.fullmatch(r"[A-Z0-9]{1,8}", tag):
+        raise Refused(_("La sigla della postazione ha da 1 a 8 lettere o cifre, come P1."))
+    return clean_name(post, _("Nome del posto di comando"), required=True), tag

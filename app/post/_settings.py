@@ -1,0 +1,32 @@
+"""This seat's preferences, and the language that they choose."""
+
+import gettext
+import io
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from app._bundled import RESOURCES
+from app.domain import language
+
+
+class Settings(Struct, frozen=True):
+    language: Literal["it", "en"] = "it"
+    theme: Literal["day", "night"] = "day"
+    text_percent: Annotated[int, Meta(ge=80, le=150)] = 100
+    second_backup_folder: str = ""
+
+
+def speak(code: str) -> None:
+    """Show messages in this language from now on. Italian needs no catalogue."""
+    if code == "it":
+        language.install(gettext.NullTranslations())
+        return
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    compiled = io.BytesIO()
+    with (RESOURCES / "translations" / f"{code}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    compiled.seek(0)
+    language.install(gettext.GNUTranslations(compiled))

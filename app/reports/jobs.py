@@ -1,0 +1,156 @@
+"""What the operator can print or have checked, from the logbook to the finished file."""
+
+from collections.abc import Sequence
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+
+from msgspec import Struct
+
+from app._files import explained, free_name, safe_name, save_document, write_file
+from app.domain import forms, times
+from app.domain.errors import Refused
+from app.domain.functions import STANDARD
+from app.domain.language import _
+from app.domain.log import fingerprint
+from app.domain.progress import Progress, unwatched
+from app.domain.sheets import Sheet
+from app.post import Post
+from app.reports import checking, diario
+
+
+class What(StrEnum):
+    SHEET = "sheet"
+    DAY = "day"
+    ALL = "all"
+    CHRONOLOGY = "chronology"
+    BLANK = "blank"
+
+
+class Order(Struct, frozen=True):
+    """With no `sheet`, `What.SHEET` is the open one. `day` also narrows a chronology."""
+
+    what: What = What.SHEET
+    sheet: Sheet | None = None
+    day: date | None = None
+    images: bool = False
+
+
+class Printout(Struct, frozen=True):
+    name: str
+    """A file name that says what it is."""
+    content: bytes
+
+
+class CheckedSeal(Struct, frozen=True):
+    found: checking.SealFound
+    known_device: bool
+
+    def describe(self) -> str:
+        seal = self.found
+        message = (
+            _("Foglio {sheet} del {day}, {post}: sigillo {seal}, di un dispositivo noto.")
+            if self.known_device
+            else _(
+                "Foglio {sheet} del {day}, {post}: sigillo {seal}, "
+                "di un dispositivo che questo PC non conosce ({device})."
+            )
+        )
+        return message.format(
+            sheet=seal.label,
+            day=times.day_label(seal.day),
+            post=seal.post,
+            seal=fingerprint(seal.seal),
+            device=fingerprint(seal.device),
+        )
+
+
+class CheckedPdf(Struct, frozen=True):
+    """`ok` speaks of the pages alone: each seal says whether its device is known here."""
+
+    ok: bool
+    problems: tuple[str, ...]
+    seals: tuple[CheckedSeal, ...]
+    remarks: tuple[str, ...]
+
+
+def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
+    if order.what is What.BLANK:
+        return _blank(post)
+    heading = post.sheets.heading()
+    images = post.diario.attachment_bytes if order.images else None
+    day = order.day.isoformat() if order.day else ""
+    if order.what is What.CHRONOLOGY:
+        entries = post.sheets.chronology(order.day)
+        content = diario.chronology_pdf(heading, entries, images=images, progress=progress)
+        return Printout(_name(heading.codem or heading.emergency, "cronologia", day), content)
+    sheets = _sheets_for(post, order)
+    printable = post.sheets.printable(sheets, lambda done, total: progress(0, total))
+    content = diario.sheets_pdf(printable, images=images, progress=progress)
+    part = {What.SHEET: f"foglio {sheets[0].label}", What.DAY: day, What.ALL: "completo"}
+    return Printout(_name(heading.codem or heading.emergency, part[order.what]), content)
+
+
+def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Printout:
+    """The briefing as it stands, for the incoming responsabile di sala to take along."""
+    briefing, heading = post.sheets.briefing(), post.sheets.heading()
+    content = diario.handover_pdf(
+        heading,
+        sheet=briefing.sheet.label,
+        when=times.full_label(post.now()),
+        outgoing=outgoing,
+        incoming=incoming,
+        sections=[
+            ("Decisioni del turno", [forms.listed(line) for line in briefing.decisions]),
+            ("Da seguire", [forms.listed(line) for line in briefing.follow_ups]),
+        ],
+        notes=notes,
+    )
+    name = _name(heading.codem or heading.emergency, f"consegne foglio {briefing.sheet.label}")
+    return Printout(name, content)
+
+
+def save(post: Post, printout: Printout, path: Path) -> Path:
+    """Returns where it went: beside `path`, if a viewer holds that file open."""
+    post.folder.refuse_as_target(path)
+    return save_document(path, printout.content)
+
+
+def keep(post: Post, printout: Printout) -> Path:
+    """File a copy in the data folder, replacing none: the printer may be off or absent."""
+    with explained(post.folder.printouts):
+        post.folder.printouts.mkdir(parents=True, exist_ok=True)
+        path = free_name(post.folder.printouts / printout.name)
+    write_file(path, printout.content)
+    return path
+
+
+def check(post: Post, path: Path, progress: Progress = unwatched) -> CheckedPdf:
+    with explained(path), path.open("rb") as file:
+        content = file.read(checking.MAX_PDF_SIZE + 1)
+    result = checking.check_pdf(content, progress)
+    seals = tuple(CheckedSeal(s, post.care.knows_device(s.device)) for s in result.seals)
+    return CheckedPdf(result.ok, result.problems, seals, result.remarks)
+
+
+def _blank(post: Post) -> Printout:
+    emergency = post.status().emergency
+    functions = [each.name for each in emergency.functions] if emergency else STANDARD
+    heading = post.sheets.heading() if emergency else None
+    return Printout(_name("modulo in bianco"), diario.blank_pdf(heading, functions))
+
+
+def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
+    if order.what is What.SHEET:
+        return [order.sheet or post.sheets.open()]
+    sheets = post.sheets.all()
+    if order.what is What.ALL:
+        return sheets or [post.sheets.open()]
+    day = order.day or times.day_of(post.now())
+    if found := [each for each in sheets if each.day == day]:
+        return found
+    raise Refused(_("Il {day} non ha fogli.").format(day=times.day_label(day)))
+
+
+def _name(*parts: str) -> str:
+    return safe_name(" ".join(["Diario", *filter(None, parts)]).replace("/", "-") + ".pdf")

@@ -1,0 +1,145 @@
+"""Backup files: a ZIP of the database, a manifest and, for a manual one, the attachments."""
+
+import hashlib
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from app._files import explained, publish, staged
+from app.domain.errors import Refused, StorageFailed, StoreDamaged
+from app.domain.language import _
+from app.domain.progress import Progress
+from app.store import _events, _state, _upgrade
+from app.store._attachments import Attachments
+from app.store._schema import REVISION
+from app.store._sqlite import copy_out, damaged, scratch_folder, transaction_on
+from app.store._store import Store
+from app.store._trust import authentic
+from app.store._verification import is_sound
+
+FORMAT = 1
+_MAX_DATABASE = 16 * 2**30
+_MAX_MANIFEST = 2**16
+_UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    NotImplementedError,
+    RuntimeError,
+    msgspec.DecodeError,
+    UnicodeError,
+    StoreDamaged,
+)
+
+
+class _Manifest(Struct):
+    format: int
+    created: int
+    events: int
+    sha256: str
+
+
+def write_backup(store: Store, path: Path, progress: Progress, *, attachments: bool) -> None:
+    """`path` appears only once the copy has been read back."""
+    with scratch_folder() as scratch, explained(path), staged(path) as part:
+        database = scratch / "campale.db"
+        with store.database.reading() as live:
+            copy_out(live, database)
+        with transaction_on(database) as copy:
+            if not is_sound(copy):
+                raise damaged(_("la copia non supera il controllo"))
+            count = _events.last_position(copy)
+        manifest = _Manifest(FORMAT, store.clock(), count, _hash_file(database))
+        files = list(store.attachments.files()) if attachments else []
+        with zipfile.ZipFile(part, "w", strict_timestamps=False) as archive:
+            archive.writestr("manifest.json", msgspec.json.encode(manifest))
+            archive.write(database, database.name, zipfile.ZIP_DEFLATED, 1)
+            for done, file in enumerate(files):
+                progress(done, len(files))
+                archive.write(file, f"attachments/{file.name}")
+        read_back(part, path)
+        publish(part, path)
+
+
+def read_back(written: Path, shown_as: Path) -> None:
+    try:
+        with zipfile.ZipFile(written) as archive:
+            intact = archive.testzip() is None
+    except _UNREADABLE:
+        intact = False
+    if not intact:
+        message = _("La copia {path} non si rilegge: il supporto è difettoso. Usane un altro.")
+        raise StorageFailed(message.format(path=shown_as))
+
+
+class Backup:
+    """The checked content of a backup file, in this version's schema."""
+
+    def __init__(self, path: Path, progress: Progress) -> None:
+        self.path = path
+        with self._opened() as archive, scratch_folder() as scratch:
+            database = _extract_database(archive, scratch / "campale.db")
+            with transaction_on(database) as copy:
+                revision = _upgrade.stored_revision(copy)
+                if revision is None or not is_sound(copy):
+                    raise zipfile.BadZipFile
+                if revision != REVISION:
+                    _upgrade.upgrade(copy)
+                self.state = _state.load(copy)
+                total = _events.last_position(copy)
+                stored = [event for _n, event in _events.after(copy)]
+            self.events = authentic(_events.watched(stored, total, progress))
+            if len(self.events) != len(stored):
+                raise zipfile.BadZipFile
+
+    def restore_attachments(self, target: Attachments) -> None:
+        """From the file itself and, for an automatic backup, from the folder beside it."""
+        with self._opened() as archive:
+            for member in archive.infolist():
+                folder, _slash, name = member.filename.partition("/")
+                if folder == "attachments" and name:
+                    with archive.open(member) as source:
+                        target.add(name, source)
+        for file in Attachments(self.path.parent / "attachments").files():
+            if not target.is_intact(file.name):
+                with explained(file), file.open("rb") as source:
+                    target.add(file.name, source)
+
+    @contextmanager
+    def _opened(self) -> Iterator[zipfile.ZipFile]:
+        try:
+            with explained(self.path), zipfile.ZipFile(self.path) as archive:
+                yield archive
+        except _UNREADABLE:
+            message = _(
+                "{path} non è una copia di sicurezza di Campale, oppure è incompleta o alterata. "
+                "Scegline un'altra: nulla è stato modificato."
+            )
+            raise Refused(message.format(path=self.path)) from None
+
+
+def _extract_database(archive: zipfile.ZipFile, target: Path) -> Path:
+    with archive.open("manifest.json") as source:
+        text = source.read(_MAX_MANIFEST)
+    if msgspec.json.decode(text, type=dict[str, object]).get("format", FORMAT) != FORMAT:
+        raise Refused(_("La copia viene da una versione più recente: aggiorna Campale."))
+    manifest = msgspec.json.decode(text, type=_Manifest)
+    if archive.getinfo(target.name).file_size > _MAX_DATABASE:
+        raise Refused(_("La copia contiene un archivio di oltre 16 GB: non può essere aperta."))
+    with explained(target.parent), archive.open(target.name) as source, target.open("wb") as copy:
+        shutil.copyfileobj(source, copy)
+    if _hash_file(target) != manifest.sha256:
+        raise zipfile.BadZipFile
+    return target
+
+
+def _hash_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,107 @@
+"""Reads the `facts` view: emergencies, functions, operators, and any other latest value."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from app.domain.emergencies import Alert, Emergency, Level
+from app.domain.functions import STANDARD, Function
+from app.domain.text import fold
+from app.store._events import batches
+from app.store._schema import facts, scopes
+
+_HISTORY = (
+    sa.select(*facts.c["subject", "field", "value", "scope", "clock", "wall"])
+    .where(facts.c.topic == sa.bindparam("topic"))
+    .order_by(facts.c.clock, facts.c.wall, facts.c.event)
+)
+_OF_SUBJECTS = _HISTORY.where(facts.c.subject.in_(sa.bindparam("subjects", expanding=True)))
+_SCOPES = sa.select(scopes).order_by(scopes.c.clock, scopes.c.event)
+
+
+class Value(NamedTuple):
+    subject: str
+    field: str
+    value: Any
+    scope: str
+    clock: int
+    wall: int
+
+
+def values_of(connection: Connection, topic: str, subjects: Iterable[str]) -> list[Value]:
+    """Like `history`, for some subjects only."""
+    return [
+        Value(*row)
+        for batch in batches(subjects)
+        for row in connection.execute(_OF_SUBJECTS, {"topic": topic, "subjects": batch})
+    ]
+
+
+def history(connection: Connection, topic: str, within: Sequence[str] | None = None) -> list[Value]:
+    """Every value ever set under a topic, the winning ones last."""
+    rows = connection.execute(_HISTORY, {"topic": topic})
+    return [Value(*row) for row in rows if within is None or row.scope in within]
+
+
+def latest(values: Iterable[Value]) -> dict[str, dict[str, Any]]:
+    """Subject by subject, in order of first mention, the winning value of each field."""
+    found: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+    for each in values:
+        found[each.subject][each.field] = each.value
+    return dict(found)
+
+
+def functions_from(values: Iterable[Value]) -> tuple[Function, ...]:
+    found = {fold(name): Function(name) for name in STANDARD}
+    for key, fields in latest(values).items():
+        found[key] = Function(found.get(key, Function(fields["name"])).name, fields.get("lead", ""))
+    return tuple(found.values())
+
+
+def operator_names(connection: Connection, post: str) -> list[str]:
+    known = latest(history(connection, "operator", [post])).values()
+    return sorted((fields["name"] for fields in known if fields["active"]), key=fold)
+
+
+def emergencies(connection: Connection, writing_in: str) -> list[Emergency]:
+    """Every post's logbooks, oldest first."""
+    openings: dict[str, Any] = {}
+    for row in connection.execute(_SCOPES):
+        openings.setdefault(row.scope, row)
+    values = history(connection, "emergency")
+    functions = history(connection, "function")
+    labels = {each.scope: each for each in values if each.field == "codem"}
+
+    groups: defaultdict[tuple[str, bool, str], list[str]] = defaultdict(list)
+    for scope, row in openings.items():
+        codem = labels[scope].value if scope in labels else ""
+        groups[row.post, row.exercise, codem or scope].append(scope)
+
+    found = []
+    for members in groups.values():
+        first = openings[members[0]]
+        fields = latest(each for each in values if each.scope in members).get("", {})
+        alert = Alert(fields.get("alert", Alert.S2))
+        # The scope that got its label last is the one a typo brought in, and can take out.
+        newest = max(members, key=lambda s: (labels[s].clock if s in labels else 0, s))
+        found.append(
+            Emergency(
+                id=writing_in if writing_in in members else newest,
+                scopes=tuple(members),
+                post=first.post,
+                post_name=fields.get("post_name", first.post_name),
+                exercise=first.exercise,
+                opened=min(openings[scope].opened for scope in members),
+                name=fields.get("name", ""),
+                codem=labels[newest].value if newest in labels else "",
+                alert=alert,
+                level=Level(fields["level"]) if alert is Alert.S2 and "level" in fields else None,
+                room_lead=fields.get("room_lead", ""),
+                closed=fields.get("closed", False),
+                functions=functions_from(each for each in functions if each.scope in members),
+            )
+        )
+    return found

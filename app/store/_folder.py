@@ -1,0 +1,39 @@
+"""What a data folder holds. `docs/data.md` describes each file."""
+
+from pathlib import Path
+
+from app.domain.errors import Refused
+from app.domain.language import _
+
+
+class DataFolder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.expanduser().absolute()
+        self.database = self.root / "campale.db"
+        self.mirror = self.root / "events.mirror"
+        self.origin = self.root / "seat.json"
+        self.settings = self.root / "settings.json"
+        self.drafts = self.root / "drafts.json"
+        self.pins = self.root / "pins.json"
+        self.errors = self.root / "errors.log"
+        self.write_lock = self.root / "write.lock"
+        self.window_lock = self.root / "window.lock"
+        self.keys = self.root / "keys"
+        self.attachments = self.root / "attachments"
+        self.backups = self.root / "backups"
+        self.printouts = self.root / "printouts"
+        self.set_aside = self.root / "set-aside"
+        self.exercises = self.root / "exercises"
+
+    def create(self) -> None:
+        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def refuse_as_target(self, path: Path) -> None:
+        """No backup, export or printout may take the place of one of the store's own files."""
+        target = path.resolve()
+        own = [each.resolve() for each in vars(self).values() if each != self.root]
+        beside = (self.database.resolve().with_name(f"campale.db-{end}") for end in ("wal", "shm"))
+        inside = (self.keys.resolve(), self.attachments.resolve())
+        if target in (*own, *beside) or target.parent in inside:
+            message = _("{path} fa parte dell'archivio di Campale. Scegli un altro nome.")
+            raise Refused(message.format(path=path))

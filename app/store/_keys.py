@@ -1,0 +1,93 @@
+"""The device's signing key: in the system's keyring or, failing that, in a private file."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from app._files import write_file
+
+_SERVICE = "campale"
+# A locked keyring waits for a password that nobody may be there to type.
+_KEYRING_PATIENCE = 3.0
+
+_log = logging.getLogger(__name__)
+
+
+def device_of(key: Ed25519PrivateKey) -> str:
+    return key.public_key().public_bytes_raw().hex()
+
+
+class Keys:
+    def __init__(self, folder: Path, *, use_keyring: bool) -> None:
+        self._folder = folder
+        self._use_keyring = use_keyring
+        self._known: dict[str, Ed25519PrivateKey | None] = {}
+        self._made: Ed25519PrivateKey | None = None
+        self._lock = threading.Lock()
+
+    def find(self, device: str) -> Ed25519PrivateKey | None:
+        with self._lock:
+            if device not in self._known:
+                self._known[device] = self._load(device) if device else None
+            return self._known[device]
+
+    def make(self) -> Ed25519PrivateKey:
+        """A new key, safely kept. A write that fails and is tried again gets the same one."""
+        with self._lock:
+            if self._made is None:
+                key = Ed25519PrivateKey.generate()
+                self._keep(device_of(key), key.private_bytes_raw().hex())
+                self._made = self._known[device_of(key)] = key
+            return self._made
+
+    def fell_back_to_file(self, device: str) -> bool:
+        return self._use_keyring and self._file(device).is_file()
+
+    def _file(self, device: str) -> Path:
+        return self._folder / f"{device[:32]}.key"
+
+    def _load(self, device: str) -> Ed25519PrivateKey | None:
+        def from_keyring() -> str | None:
+            import keyring
+
+            return keyring.get_password(_SERVICE, device)
+
+        with suppress(OSError, ValueError):
+            file = self._file(device)
+            secret = file.read_text("ascii") if file.exists() else self._ask(from_keyring)
+            key = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(secret or ""))
+            return key if device_of(key) == device else None
+        return None
+
+    def _keep(self, device: str, secret: str) -> None:
+        def into_keyring() -> str | None:
+            import keyring
+
+            keyring.set_password(_SERVICE, device, secret)
+            # Some backends accept a secret and keep nothing.
+            return keyring.get_password(_SERVICE, device)
+
+        if self._ask(into_keyring) != secret:
+            self._folder.mkdir(mode=0o700, exist_ok=True)
+            write_file(self._file(device), secret.encode(), private=True)
+
+    def _ask(self, question: Callable[[], str | None]) -> str | None:
+        """The keyring's answer, or None if it fails or stays silent."""
+        if not self._use_keyring:
+            return None
+        answers: list[str | None] = []
+
+        def run() -> None:
+            try:
+                answers.append(question())
+            except Exception as error:  # Each backend has its own errors; none may stop us.
+                _log.info("keyring unavailable: %s", type(error).__name__)
+
+        thread = threading.Thread(target=run, name="keyring", daemon=True)
+        thread.start()
+        thread.join(_KEYRING_PATIENCE)
+        return answers[0] if answers else None

@@ -1,0 +1,59 @@
+"""A second copy of every event, in a plain file beside the database.
+
+It gives back what a damaged database wrote since its last backup, and it shows when the
+database alone was rolled back or had its newest events removed. A line is an event in JSON,
+a space and the event's id. It is written after the commit and not flushed: a lagging mirror
+catches up at the next write, and a torn line is passed over.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from app.domain.log import Event
+
+_ENDING = re.compile(rb"\} ([0-9a-f]{64})\n")
+_ENDING_SIZE = 67
+_DECODER = msgspec.json.Decoder(Event)
+
+
+class Mirror:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def last_id(self) -> str | None:
+        with suppress(FileNotFoundError), self._path.open("rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - _ENDING_SIZE))
+            if match := _ENDING.fullmatch(file.read()):
+                return match[1].decode()
+            file.seek(0)
+            endings = [m[1] for line in file if (m := _ENDING.fullmatch(line[-_ENDING_SIZE:]))]
+            return endings[-1].decode() if endings else None
+        return None
+
+    def append(self, events: Iterable[Event]) -> None:
+        with self._path.open("a+b") as file:
+            if file.seek(0, os.SEEK_END):
+                file.seek(-1, os.SEEK_END)
+                if file.read(1) != b"\n":
+                    file.write(b"\n")
+            for event in events:
+                file.write(b"%s %s\n" % (msgspec.json.encode(event), event.id.encode()))
+
+    def size(self) -> int:
+        return self._path.stat().st_size if self._path.exists() else 0
+
+    def read(self, size: int | None = None) -> Iterator[Event]:
+        """The readable events in the first `size` bytes. They have not been checked."""
+        left = self.size() if size is None else size
+        with suppress(FileNotFoundError), self._path.open("rb") as file:
+            for line in file:
+                left -= len(line)
+                if left < 0:
+                    return
+                with suppress(msgspec.DecodeError, UnicodeError):
+                    yield _DECODER.decode(line.rpartition(b" ")[0])

@@ -1,0 +1,75 @@
+"""What this seat alone knows: who and where it is, and how far it has written."""
+
+import socket
+from contextlib import suppress
+
+import msgspec
+import sqlalchemy as sa
+from msgspec import Struct
+from sqlalchemy import Connection
+from sqlalchemy.dialects.sqlite import insert
+
+from app._files import write_file
+from app.domain.language import _
+from app.domain.posts import Seat
+from app.store._folder import DataFolder
+from app.store._schema import seat_state
+from app.store._sqlite import damaged
+
+_LOAD = sa.select(seat_state.c.state)
+_INSERT = insert(seat_state)
+_SAVE = _INSERT.on_conflict_do_update(["id"], set_={"state": _INSERT.excluded.state})
+
+
+class OwnLog(Struct):
+    """`ended` says why this log takes no more events; the next one records it."""
+
+    nonce: bytes
+    seq: int
+    head: str
+    ended: str = ""
+
+
+class SeatState(Struct):
+    seat: Seat | None = None
+    operator: str = ""
+    emergency: str = ""
+    device: str = ""
+    origin: str = ""
+    logs: dict[str, OwnLog] = {}
+    receipts: list[str] = []
+    """Keys of the latest drafts that became entries, so that a crash cannot bring one back."""
+
+    def end_logs(self, cause: str) -> None:
+        for log in self.logs.values():
+            log.ended = log.ended or cause
+
+
+def load(connection: Connection) -> SeatState:
+    stored = connection.scalar(_LOAD)
+    try:
+        return msgspec.json.decode(stored, type=SeatState) if stored else SeatState()
+    except (msgspec.DecodeError, UnicodeError):
+        raise damaged(_("i dati della postazione non sono leggibili")) from None
+
+
+def save(connection: Connection, state: SeatState) -> None:
+    connection.execute(_SAVE, {"id": 1, "state": msgspec.json.encode(state)})
+
+
+def origin_of(folder: DataFolder, seat: Seat) -> str:
+    """A mark of this very folder on this very machine, which no copy of it shares.
+
+    Copying cannot keep a file's inode and change time. A false alarm only starts a new log.
+    """
+    if remembered_seat(folder) != seat:
+        write_file(folder.origin, msgspec.json.encode(seat))
+    status = folder.origin.stat()
+    return f"{socket.gethostname()} {status.st_dev} {status.st_ino} {status.st_ctime_ns}"
+
+
+def remembered_seat(folder: DataFolder) -> Seat | None:
+    """Who this seat is, even when the database is gone."""
+    with suppress(OSError, msgspec.DecodeError, UnicodeError):
+        return msgspec.json.decode(folder.origin.read_bytes(), type=Seat)
+    return None

@@ -1,0 +1,179 @@
+"""A data folder in use: its database, its key, and the one way to add to its log."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from sqlalchemy import Connection
+
+from app._files import explained
+from app.domain.errors import CampaleError, Refused
+from app.domain.language import _
+from app.domain.log import (
+    MAX_BODY,
+    MAX_COUNTER,
+    NO_PREVIOUS,
+    SALT_SIZE,
+    Event,
+    Log,
+    sign_event,
+)
+from app.domain.posts import LogOpened, Seat
+from app.domain.records import Record
+from app.store import _events, _state, _views
+from app.store._attachments import Attachments
+from app.store._database import Database
+from app.store._folder import DataFolder
+from app.store._keys import Keys, device_of
+from app.store._mirror import Mirror
+from app.store._pins import Pins
+from app.store._state import OwnLog
+
+_log = logging.getLogger(__name__)
+
+
+def _not_set_up() -> Refused:
+    return Refused(
+        _(
+            "Questa postazione non è ancora configurata. Apri la finestra di Campale, "
+            "oppure usa «campale init»."
+        )
+    )
+
+
+class Reader:
+    """One consistent look at the store."""
+
+    def __init__(self, connection: Connection, now: int) -> None:
+        self.connection = connection
+        self.now = now
+        self.state = _state.load(connection)
+
+    @property
+    def seat(self) -> Seat:
+        if self.state.seat is None:
+            raise _not_set_up()
+        return self.state.seat
+
+
+class Writer(Reader):
+    """A transaction. Changes to `state` are saved with it."""
+
+    def __init__(self, connection: Connection, now: int, folder: DataFolder, keys: Keys) -> None:
+        super().__init__(connection, now)
+        self._folder = folder
+        self._keys = keys
+        self._key: Ed25519PrivateKey | None = None
+
+    def append(self, scope: str, *records: Record) -> list[str]:
+        """Sign records into this seat's log for `scope`, and return their ids."""
+        if not records:
+            return []
+        key = self._signing_key()
+        own = self.state.logs.get(scope)
+        opening: list[Record] = []
+        if own is None or own.ended:
+            seat = self.seat
+            follows, cause = (own.head, own.ended) if own else (None, "")
+            opening = [LogOpened(seat.post, seat.post_name, seat.id, seat.tag, follows, cause)]
+            own = self.state.logs[scope] = OwnLog(os.urandom(16), 0, NO_PREVIOUS.hex())
+        log = Log(bytes.fromhex(self.state.device), bytes.fromhex(scope), own.nonce)
+        clock = _events.latest_clock(self.connection)
+        events = []
+        for record in (*opening, *records):
+            body = record.encode()
+            if len(body) > MAX_BODY:
+                raise Refused(_("La registrazione supera i 64 MB: dividila in più parti."))
+            clock = min(clock + 1, MAX_COUNTER)
+            event = sign_event(
+                log,
+                key.sign,
+                seq=own.seq + 1,
+                previous=bytes.fromhex(own.head),
+                clock=clock,
+                wall=self.now,
+                type=record.TYPE,
+                body=body,
+                salt=os.urandom(SALT_SIZE),
+            )
+            own.seq, own.head = own.seq + 1, event.id
+            events.append(event)
+        _views.apply(self.connection, _events.add(self.connection, events))
+        return [event.id for event in events[len(opening) :]]
+
+    def take_in(self, events: Sequence[Event]) -> int:
+        """Store authentic events from elsewhere, in any order. Returns how many were new."""
+        count = 0
+        for batch in _events.batches(events):
+            arrived = {event.id: event for event in batch}
+            for id in _events.by_id(self.connection, list(arrived)):
+                del arrived[id]
+            if arrived:
+                _views.apply(self.connection, _events.add(self.connection, [*arrived.values()]))
+            for event in arrived.values():
+                own = self.state.logs.get(event.log.scope.hex())
+                if own and own.nonce == event.log.nonce:
+                    # Someone else wrote in our log: a copy of this seat, or its own future.
+                    own.ended = own.ended or "forked"
+            count += len(arrived)
+        return count
+
+    def _signing_key(self) -> Ed25519PrivateKey:
+        if self._key is None:
+            origin = _state.origin_of(self._folder, self.seat)
+            if origin != self.state.origin:
+                self.state.end_logs("copied")
+                self.state.origin = origin
+            self._key = self._keys.find(self.state.device)
+            if self._key is None:
+                self._key = self._keys.make()
+                self.state.end_logs("key-lost")
+                self.state.device = device_of(self._key)
+        return self._key
+
+
+class Store:
+    def __init__(self, folder: DataFolder, clock: Callable[[], int], *, use_keyring: bool) -> None:
+        self.folder = folder
+        self.clock = clock
+        self.database = Database(folder)
+        self.mirror = Mirror(folder.mirror)
+        self.keys = Keys(folder.keys, use_keyring=use_keyring)
+        self.pins = Pins(folder.pins)
+        self.attachments = Attachments(folder.attachments)
+
+    def exists(self) -> bool:
+        with explained(self.folder.root):
+            return self.folder.database.exists() or self.folder.mirror.exists()
+
+    @contextmanager
+    def reading(self) -> Iterator[Reader]:
+        if not self.database.is_open and not self.exists():
+            raise _not_set_up()
+        with self.database.reading() as connection:
+            yield Reader(connection, self.clock())
+
+    @contextmanager
+    def writing(self) -> Iterator[Writer]:
+        with self.database.locked():
+            with self.database.writing() as connection:
+                writer = Writer(connection, self.clock(), self.folder, self.keys)
+                last = self.mirror.last_id()
+                mirrored = _events.position_of(connection, last) if last else 0
+                if mirrored is None:
+                    # The database has gone back in time: its next numbers are already used.
+                    writer.state.end_logs("rolled-back")
+                    mirrored = _events.last_position(connection)
+                yield writer
+                _state.save(connection, writer.state)
+            self._mirror_from(mirrored)
+
+    def _mirror_from(self, position: int) -> None:
+        try:
+            with self.database.reading() as connection:
+                self.mirror.append(event for _n, event in _events.after(connection, position))
+        except (OSError, CampaleError):
+            # The commit stands, so this must not look like a failed write.
+            _log.warning("the mirror lags behind the database", exc_info=True)

@@ -1,0 +1,162 @@
+"""Checks the whole store: file, chains, signatures, mirror, views and attachments."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from hashlib import sha256
+from itertools import islice
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from app.domain import times
+from app.domain.errors import StoreDamaged
+from app.domain.language import _, ngettext
+from app.domain.log import NO_PREVIOUS, Header
+from app.domain.progress import Progress
+from app.store import _entries, _events, _state, _views
+from app.store._schema import VIEWS, entries, events
+from app.store._sqlite import copy_out, scratch_folder, transaction_on
+from app.store._store import Store
+
+_MAX_LISTED = 50
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.events = 0
+        self.record: list[str] = []
+        """What is wrong with the database."""
+        self.attachments: list[str] = []
+        self.warnings: list[str] = []
+
+
+def inspect(store: Store, progress: Progress) -> Findings:
+    """Works on a copy, so the logbook can be written meanwhile."""
+    found = Findings()
+    try:
+        with scratch_folder() as scratch:
+            # Measured first: the mirror may lag behind the copy, but must not be ahead of it.
+            mirrored = store.mirror.size()
+            with store.database.reading() as live:
+                copy_out(live, scratch / store.folder.database.name)
+            with transaction_on(scratch / store.folder.database.name) as copy:
+                _inspect_copy(store, copy, mirrored, found, progress)
+    except StoreDamaged as damage:
+        found.record.append(str(damage))
+    return found
+
+
+def is_sound(connection: Connection) -> bool:
+    """Whether SQLite finds its own file in order."""
+    return bool(connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar() == "ok")
+
+
+def _inspect_copy(
+    store: Store, copy: Connection, mirrored: int, found: Findings, progress: Progress
+) -> None:
+    if not is_sound(copy):
+        found.record.append(_("Il file dell'archivio è danneggiato."))
+        return
+    found.events = copy.scalar(sa.select(sa.func.count()).select_from(events)) or 0
+    done = 0
+
+    def step(count: int) -> None:
+        nonlocal done
+        done += count
+        progress(done, 2 * found.events)
+
+    chain = _chain_problems(copy, found.warnings, step)
+    found.record += islice(chain, _MAX_LISTED)
+    if more := sum(1 for _problem in chain):
+        found.record.append(ngettext("C'è un altro problema.", "Altri {n} problemi.", more))
+
+    here = set(copy.scalars(sa.select(events.c.id)))
+    expected = {event.id for event in store.mirror.read(mirrored) if event.is_whole()}
+    expected |= {log.head for log in _state.load(copy).logs.values()}
+    if missing := len(expected - here):
+        found.record.append(
+            ngettext(
+                "Dall'archivio manca un evento che questa postazione aveva registrato.",
+                "Dall'archivio mancano {n} eventi che questa postazione aveva registrato.",
+                missing,
+            )
+        )
+    found.record += _view_problems(copy, step)
+    found.attachments += islice(_attachment_problems(store, copy), _MAX_LISTED)
+    if unread := copy.scalar(sa.select(sa.func.count()).where(entries.c.day.is_(None))):
+        found.warnings.append(
+            ngettext(
+                "Un evento è conservato ma questa versione non sa leggerlo.",
+                "{n} eventi sono conservati ma questa versione non sa leggerli.",
+                unread,
+            )
+        )
+
+
+def _chain_problems(
+    copy: Connection, warnings: list[str], step: Callable[[int], None]
+) -> Iterator[str]:
+    # Newest first, so that a signed event is met before those it vouches for.
+    rows = copy.execute(_events.ROWS.order_by(events.c.log, events.c.seq.desc()))
+    awaited: dict[tuple[bytes, int, str], bool] = {}
+    places: Counter[tuple[bytes, int]] = Counter()
+    for batch in _events.batches(rows):
+        for row in batch:
+            event = _events.event_of(row)
+            place = {"seq": row.seq, "log": _short(row.log)}
+            if not event.is_whole() or event.id != row.id:
+                awaited.pop((row.log, row.seq, row.id), None)
+                yield _("L'evento {seq} del registro {log} è stato alterato.").format(**place)
+                continue
+            header = Header.decode(event.header)
+            vouched = awaited.pop((header.log, header.seq, row.id), False)
+            if (header.log, header.seq, header.clock) != (row.log, row.seq, row.clock):
+                yield _("L'evento {seq} del registro {log} è fuori posto.").format(**place)
+            trusted = vouched if event.signature is None else event.is_signed()
+            if not trusted:
+                message = _("La firma dell'evento {seq} del registro {log} non è valida.")
+                yield message.format(**place)
+            if (header.seq, header.previous) != (1, NO_PREVIOUS):
+                before = (header.log, header.seq - 1, header.previous.hex())
+                awaited[before] = trusted or awaited.get(before, False)
+            places[header.log, header.seq] += 1
+        step(len(batch))
+    for log, seq, _id in awaited:
+        message = _("Manca l'evento {seq} del registro {log}: la catena è interrotta.")
+        yield message.format(seq=seq, log=_short(log))
+    for log in sorted({log for (log, _seq), count in places.items() if count > 1}):
+        message = _("Il registro {log} si è diviso in due rami: sono conservati entrambi.")
+        warnings.append(message.format(log=_short(log)))
+
+
+def _short(log: object) -> str:
+    return _events.as_bytes(log).hex()[:8]
+
+
+def _view_problems(copy: Connection, step: Callable[[int], None]) -> Iterator[str]:
+    copy.exec_driver_sql("INSERT INTO entry_search(entry_search) VALUES ('integrity-check')")
+    stored = _view_digests(copy)
+    _views.rebuild(copy, step)
+    for name, digest in _view_digests(copy).items():
+        if digest != stored[name]:
+            yield _("La tabella «{name}» non corrisponde al registro.").format(name=name)
+
+
+def _view_digests(connection: Connection) -> dict[str, int]:
+    digests = {}
+    for view in VIEWS:
+        # Untyped columns: an altered value must be compared, not converted.
+        query = f"SELECT {', '.join(view.c.keys())} FROM {view.name}"
+        rows = (repr(tuple(row)).encode() for row in connection.exec_driver_sql(query))
+        digests[view.name] = sum(int.from_bytes(sha256(row).digest()) for row in rows)
+    return digests
+
+
+def _attachment_problems(store: Store, copy: Connection) -> Iterator[str]:
+    seen = set()
+    for each in _entries.with_attachments(copy):
+        for attachment in each.entry.attachments:
+            if attachment.sha256 not in seen and not store.attachments.is_intact(attachment.sha256):
+                message = _("L'allegato «{name}» della voce del {time} manca o è alterato.")
+                yield message.format(name=attachment.name, time=times.full_label(each.entry.time))
+            seen.add(attachment.sha256)
