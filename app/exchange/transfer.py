@@ -1,0 +1,33 @@
+"""Moves the current logbook between a post and a file."""
+
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.domain.progress import Progress, unwatched
+from app.exchange._grid import phase
+from app.exchange.log import read_log, write_log
+from app.post import Imported, Post
+
+
+def import_log(post: Post, path: Path, progress: Progress = unwatched) -> Imported:
+    """Add a file's entries, all or none. Those that the logbook already holds are skipped."""
+    emergency = post.emergencies.current()
+    file = read_log(path, phase(progress, 0, 30))
+    if file.exercise and not emergency.exercise:
+        message = _(
+            "{file} viene da un'esercitazione, e «{name}» è un'emergenza reale. "
+            "Nulla è stato importato: apri un'esercitazione e importalo lì."
+        )
+        raise Refused(message.format(file=path.name, name=emergency.name))
+    done = post.diario.import_entries(file.entries, phase(progress, 30, 100))
+    return replace(done, warnings=(*file.warnings, *done.warnings))
+
+
+def export_log(post: Post, path: Path, progress: Progress = unwatched) -> Path:
+    """Write the whole logbook in the format of the extension, and return where it was saved."""
+    post.folder.refuse_as_target(path)
+    exercise = post.emergencies.current().exercise
+    return write_log(path, post.diario.lines(), exercise=exercise, progress=progress)
