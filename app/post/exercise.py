@@ -1,0 +1,59 @@
+"""An invented earthquake to practise on, in a data folder apart from the real one."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+from filelock import FileLock
+
+from app._files import explained, write_file
+from app.domain import times
+from app.domain.progress import Progress, unwatched
+from app.post._post import Post, system_clock
+from app.store._folder import DataFolder
+
+_MARKER = "exercise-ready"
+
+
+def prepare_exercise(
+    data_folder: Path, *, clock: Callable[[], int] = system_clock, progress: Progress = unwatched
+) -> Path:
+    """Today's exercise, built if need be. Open it with `Post(folder, use_keyring=False)`.
+
+    A finished one is left as it is, with whatever was written in it since.
+    """
+    now = clock()
+    home = DataFolder(data_folder)
+    folder = home.exercises / times.day_of(now).isoformat()
+    if _is_finished(folder):
+        return folder
+    with explained(home.exercises):
+        home.create()
+        home.exercises.mkdir(exist_ok=True)
+        # Without the lock, a second start would take the first one's work for a leftover.
+        with FileLock(home.exercises / "build.lock"):
+            if not _is_finished(folder):
+                if folder.exists():
+                    shutil.rmtree(folder)
+                _play(folder, now, progress)
+                write_file(folder / _MARKER, b"")
+    return folder
+
+
+def _is_finished(folder: Path) -> bool:
+    with explained(folder):
+        return (folder / _MARKER).exists()
+
+
+def _play(folder: Path, now: int, progress: Progress) -> None:
+    from app.post._exercise_story import Stage, read_story
+
+    story = read_story()
+    timeline = story.timeline(now)
+    moment = now
+    with Post(folder, clock=lambda: moment, use_keyring=False) as post:
+        stage = Stage(post, story.first_day(now), {})
+        for done, (instant, step) in enumerate(timeline):
+            progress(done, len(timeline))
+            moment = instant
+            step.play(stage)
