@@ -1,0 +1,65 @@
+"""The diario as a PDF."""
+
+from pathlib import Path
+
+import click
+
+from app.cli import _values
+from app.cli._parsing import Command, option
+from app.cli._session import Session
+from app.domain.language import N_, _
+
+_COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
+
+
+@click.command(
+    "print", cls=Command, help=N_("Stampa il diario in PDF: se non scegli altro, il foglio aperto.")
+)
+@option("--sheet", metavar="N", help=N_("Un foglio."))
+@option("--day", metavar="DAY", help=N_("Solo un giorno: oggi, ieri o 12/03/2026."))
+@option("--all", "everything", is_flag=True, help=N_("Tutti i fogli."))
+@option("--chronological", is_flag=True, help=N_("Un unico elenco in ordine di tempo."))
+@option("--blank", is_flag=True, help=N_("Il modulo in bianco, da compilare a mano."))
+@option("--images", is_flag=True, help=N_("Aggiunge in coda le immagini allegate."))
+@option(
+    "-o",
+    "--output",
+    type=_values.path,
+    required=True,
+    metavar="FILE",
+    help=N_("Il PDF da scrivere."),
+)
+@click.pass_obj
+def print_diario(
+    session: Session,
+    sheet: str | None,
+    day: str | None,
+    everything: bool,
+    chronological: bool,
+    blank: bool,
+    images: bool,
+    output: Path,
+) -> None:
+    from app.reports import jobs
+
+    # In order of precedence: a chronology may be narrowed to a day.
+    choices = [
+        ("--chronological", chronological, jobs.What.CHRONOLOGY),
+        ("--sheet", sheet is not None, jobs.What.SHEET),
+        ("--day", day is not None, jobs.What.DAY),
+        ("--all", everything, jobs.What.ALL),
+        ("--blank", blank, jobs.What.BLANK),
+    ]
+    chosen = {flag: what for flag, given, what in choices if given}
+    if len(chosen) > 1 and set(chosen) not in _COMPATIBLE:
+        message = _("Queste opzioni non vanno insieme: {options}.")
+        raise click.UsageError(message.format(options=", ".join(chosen)))
+    post = session.post
+    order = jobs.Order(
+        next(iter(chosen.values()), jobs.What.SHEET),
+        sheet=None if sheet is None else post.sheets.find(sheet),
+        day=None if day is None else _values.day(day, post.now()),
+        images=images,
+    )
+    pdf = session.saved(output, jobs.save(post, jobs.make(post, order, session.progress), output))
+    session.answer({"pdf": pdf}, pdf)

@@ -1,0 +1,110 @@
+"""What one run of a command has to hand: the post, and a way to answer."""
+
+import json
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.cli import _console, _values
+from app.domain.emergencies import Emergency
+from app.domain.language import _
+from app.domain.posts import Signer
+
+if TYPE_CHECKING:
+    from app.post import Post
+
+
+class Session:
+    def __init__(self, *, as_json: bool, clock: Callable[[], int] | None) -> None:
+        self.as_json = as_json
+        self.data: Path | None = None
+        self.progress = _console.Meter()
+        self.error_log: Path | None = None
+        self._clock = clock
+        self._answered = False
+        self._resources = ExitStack()
+
+    @cached_property
+    def post(self) -> "Post":
+        from app.post import Post, default_folder
+
+        folder = self.data or _values.path(str(default_folder()))
+        post = Post(folder, clock=self._clock) if self._clock else Post(folder)
+        self._resources.enter_context(post)
+        self.error_log = post.folder.errors
+        handler = _ErrorLog(post.folder.errors)
+        logging.getLogger().addHandler(handler)
+        self._resources.callback(logging.getLogger().removeHandler, handler)
+        return post
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def answer(self, value: object, text: str) -> None:
+        """The command's one result: `value` for a script, `text` for a person."""
+        self.progress.clear()
+        self._answered = True
+        # JSON is kept to ASCII, so that it reads the same under every console's code page.
+        if shown := json.dumps(value) if self.as_json else text:
+            _console.to_output(shown)
+
+    def fail(self, message: str) -> None:
+        self.progress.clear()
+        _console.to_errors(_("Errore: {cause}").format(cause=message))
+        if self.as_json and not self._answered:
+            self.answer({"error": message}, "")
+
+    def warn(self, *messages: str | None) -> None:
+        self.progress.clear()
+        for message in filter(None, messages):
+            _console.to_errors(_("Attenzione: {warning}").format(warning=message))
+
+    @contextmanager
+    def writing(self, *, back_up_at_once: bool = False) -> Iterator["Post"]:
+        """Answer inside the block, so that the confirmation does not wait for the backup."""
+        self.warn(self.post.clock_warning())
+        yield self.post
+        self.warn(*self.post.care.back_up_automatically(at_once=back_up_at_once))
+
+    def signer(self, name: str, pin: str = "", override: str = "") -> Signer:
+        """Asks for a missing PIN only where there is a terminal."""
+        if not pin and not override and self.post.operators.has_pin(name):
+            pin = self.ask_secret(_("PIN di {name}: ").format(name=name)) or ""
+        return Signer(name, pin, override)
+
+    def ask_secret(self, prompt: str) -> str | None:
+        if not _console.is_attended():
+            return None
+        from getpass import getpass
+
+        return getpass(prompt)
+
+    def warn_of_new_functions(self, before: Emergency, after: Emergency) -> None:
+        for name in sorted({f.name for f in after.functions} - {f.name for f in before.functions}):
+            self.warn(_("Aggiunta la funzione «{name}».").format(name=name))
+
+    def saved(self, asked: Path, written: Path) -> str:
+        """The file's full path, with a warning if it is not the one that was asked for."""
+        if written.name != asked.name:
+            message = _(
+                "{asked} è aperto in un altro programma o è in sola lettura: "
+                "il file è stato salvato come {written}."
+            )
+            self.warn(message.format(asked=asked.name, written=written.name))
+        return str(written.absolute())
+
+
+class _ErrorLog(logging.Handler):
+    """Keeps tracebacks off the console, where logging would otherwise put them."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(logging.WARNING)
+        self.setFormatter(logging.Formatter("%(asctime)s %(name)s: %(message)s"))
+        self._path = path
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError), self._path.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(self.format(record) + "\n")
