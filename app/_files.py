@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from app.domain.errors import explain_os_error
+from app.domain.errors import explain_os_error, not_a_file
 
-_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
 
@@ -28,6 +28,9 @@ def staged(path: Path, *, mode: int = 0o666) -> Iterator[Path]:
     """An empty scratch file beside `path`. It is removed unless the block moves it."""
     if path.is_dir():
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if path.exists() and not path.is_file():
+        # Renaming over a device or a pipe would destroy it.
+        raise not_a_file(path)
     scratch = path.with_name(f".{secrets.token_hex(6)}.part")
     scratch.touch(mode, exist_ok=False)
     try:

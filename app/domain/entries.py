@@ -71,8 +71,7 @@ class Entry(Record, frozen=True):
     imported_by: str = ""
 
     def __post_init__(self) -> None:
-        if not 1970 <= self.day.year < 3000:
-            raise ValueError("day out of range")
+        times.check_day(self.day)
 
     def facts(self, event: str) -> Iterator[Fact]:
         if self.follow_up:

@@ -43,6 +43,10 @@ def not_writable(path: Path) -> StorageFailed:
     return StorageFailed(message.format(path=path))
 
 
+def not_a_file(path: Path) -> Refused:
+    return Refused(_("{path} non è un file normale. Scegli un altro nome.").format(path=path))
+
+
 def explain_os_error(error: OSError, path: Path) -> StorageFailed:
     """Put an operating system's error about `path` into the operator's words."""
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):

@@ -1,5 +1,6 @@
 """The signed, hash-chained log. `docs/log-format.md` is its specification."""
 
+import re
 import struct
 from collections.abc import Callable
 from functools import lru_cache
@@ -16,6 +17,7 @@ MAX_COUNTER = 2**53 - 1
 MAX_BODY = 64 * 2**20
 
 _MAGIC = b"CMPL"
+_TYPE = re.compile(rb"[a-z0-9.-]+")
 _FIXED = struct.Struct(">4sB32sQ32sQq32sB")
 
 
@@ -57,7 +59,7 @@ class Header(Struct, frozen=True):
         name = data[_FIXED.size :]
         if magic != _MAGIC or version != FORMAT_VERSION:
             raise MalformedEvent("unknown format")
-        if len(name) != size or not name.isascii():
+        if len(name) != size or not _TYPE.fullmatch(name):
             raise MalformedEvent("bad event type")
         if not 1 <= seq <= MAX_COUNTER or clock > MAX_COUNTER:
             raise MalformedEvent("counter out of range")

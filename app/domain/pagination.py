@@ -67,6 +67,10 @@ class Pagination:
             if seal.cut is None and seal.ending is not Ending.MIDNIGHT:
                 self._ends[seal.day].append((seal.clock, seal.ended))
 
+        self._finished = {s.day for s in seals if s.ending is Ending.MIDNIGHT}
+        closures = [cut.day for cut in cuts if cut.ending is Ending.CLOSURE]
+        self._closed_on = closures[-1] if closures else date.max
+
         self.sealed = {sheet.key: sheet for sheet in _sealed_sheets(seals, vigilia)}
         signed = {seal.cut for seal in seals}
         drafts = list(self._unsealed([c for c in cuts if c.event not in signed], unsealed))
@@ -128,9 +132,16 @@ class Pagination:
             started=self._start(day, MAX_COUNTER + 1, midnight),
             ended=None if is_open else midnight,
             ending=None if is_open else Ending.MIDNIGHT,
-            supplement=self._closed_at is not None and newest > self._closed_at,
+            supplement=self._is_supplement(day, newest),
             clocks=(after, MAX_COUNTER),
         )
+
+    def _is_supplement(self, day: date, newest: int) -> bool:
+        if self._closed_at is None:
+            return False
+        # An entry from a seat that was apart can precede the closure by clock, and still find
+        # its day's last sheet ended.
+        return newest > self._closed_at or day >= self._closed_on or day in self._finished
 
     def _start(self, day: date, before: int, ended: int) -> int:
         """Where the day's previous sheet ended, or else where the day's logbook began."""

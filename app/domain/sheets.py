@@ -11,7 +11,7 @@ from app.domain.entries import Entry
 from app.domain.language import N_
 from app.domain.log import Event
 from app.domain.records import EventId, Fact, Part, Record
-from app.domain.times import Instant
+from app.domain.times import Instant, check_day
 
 LAYOUT = 1
 
@@ -93,6 +93,9 @@ class Form(Record, frozen=True):
     signed_label: str = ""
     notes: str = ""
 
+    def __post_init__(self) -> None:
+        check_day(self.day)
+
     def rows(self) -> Iterator[Row]:
         for section in self.sections:
             yield from section.rows
@@ -111,6 +114,9 @@ class SheetCut(Record, frozen=True):
     day: date
     time: Instant
     ending: Ending
+
+    def __post_init__(self) -> None:
+        check_day(self.day)
 
 
 class SheetRegistered(Record, frozen=True):

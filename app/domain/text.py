@@ -16,6 +16,8 @@ _UNSTORABLE = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]"
 )
 _ACCENTS = re.compile("[\u0300-\u036f]")
+# Unicode does not decompose letters with a stroke.
+_PLAIN = str.maketrans("’đĐłŁøØ", "'ddlloo")
 
 
 def clean_text(value: str, label: str, *, required: bool = False, limit: int = MAX_TEXT) -> str:
@@ -37,5 +39,5 @@ def clean_name(value: str, label: str, *, required: bool = False) -> str:
 def fold(value: str) -> str:
     """The form in which texts are compared: blind to case, accents and spacing."""
     if not value.isascii():
-        value = _ACCENTS.sub("", unicodedata.normalize("NFKD", value)).replace("’", "'")
+        value = _ACCENTS.sub("", unicodedata.normalize("NFKD", value)).translate(_PLAIN)
     return " ".join(value.casefold().split())

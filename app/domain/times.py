@@ -25,6 +25,8 @@ Instant = Annotated[int, Meta(ge=0, le=LAST_INSTANT)]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
+_FIRST_DAY = date(1970, 1, 1)
+_LAST_DAY = date(3000, 1, 1)
 # A caller's watch may run a little ahead of the laptop: that is still today.
 _WATCH_AHEAD = 10 * MINUTE
 _TYPED = re.compile(
@@ -54,11 +56,19 @@ def day_of(instant: int) -> date:
 
 
 def day_start(day: date) -> int:
-    return (datetime.combine(day, time(), ROME) - _EPOCH) // _MILLISECOND
+    # A dead clock battery gives 1 January 1970, whose midnight in Rome precedes instant 0.
+    start = (datetime.combine(day, time(), ROME) - _EPOCH) // _MILLISECOND
+    return min(max(start, 0), LAST_INSTANT)
 
 
 def day_end(day: date) -> int:
     return day_start(day + timedelta(days=1))
+
+
+def check_day(day: date) -> None:
+    """A record's day must be that of some instant, or the calendar's ends would overflow."""
+    if not _FIRST_DAY <= day <= _LAST_DAY:
+        raise ValueError("day out of range")
 
 
 def iso(instant: int) -> str:
@@ -128,6 +138,13 @@ def parse_time(typed: str, now: int) -> int:
     raise Refused(message.format(text=text[:40]))
 
 
+def _is_to_come(moment: datetime, now: int) -> bool:
+    # In the skipped hour the earlier reading counts: a watch that was not put forward must get
+    # a refusal, not yesterday.
+    earliest = min(moment.replace(fold=fold) - _EPOCH for fold in (0, 1))
+    return earliest // _MILLISECOND > now + _WATCH_AHEAD
+
+
 def _resolve(match: re.Match[str], now: int) -> int:
     clock = time(int(match["hour"]), int(match["minute"]), int(match["second"] or 0))
     zone: tzinfo = timezone(timedelta(hours=int(match["offset"]))) if match["offset"] else ROME
@@ -137,7 +154,7 @@ def _resolve(match: re.Match[str], now: int) -> int:
         given = date(year + 2000 if year < 100 else year, int(match["month"]), int(match["day"]))
         day = given.replace(year=year - 1) if given > day and not match["year"] else given
     elif match["word"] in ("ieri", "yesterday") or (
-        not match["word"] and to_instant(datetime.combine(day, clock, zone)) > now + _WATCH_AHEAD
+        not match["word"] and _is_to_come(datetime.combine(day, clock, zone), now)
     ):
         day -= timedelta(days=1)
     if match["offset"]:

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from app._files import explained
 from app.domain import times
-from app.domain.errors import CampaleError, Cancelled, Refused, StorageFailed
+from app.domain.errors import CampaleError, Cancelled, Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.post._settings import Settings
@@ -43,6 +43,7 @@ class Restored(Struct, frozen=True):
     backup: Path | None
     set_aside: Path | None
     problems: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 class Care:
@@ -76,17 +77,30 @@ class Care:
     def back_up_automatically(self, *, at_once: bool = False) -> list[str]:
         """Add to the rotating backups if the log has grown. Returns what went wrong, if any."""
         with self._rotating:
+            failed = _("Copia di sicurezza non riuscita. {cause}")
             try:
                 with self._store.reading() as reader:
                     seat, count = reader.seat.id, _events.last_position(reader.connection)
-                latest = self._first_copy(seat, count, at_once)
             except CampaleError as error:
-                return [_("Copia di sicurezza non riuscita. {cause}").format(cause=error)]
+                return [failed.format(cause=error)]
+            problems, latest = [], None
             try:
-                self._second_copy(seat, latest)
+                latest = self._back_up_into(self._store.folder.backups, seat, count, at_once)
+            except StoreDamaged as error:
+                return [failed.format(cause=error)]
             except CampaleError as error:
-                return [_("Copia nella seconda cartella non riuscita. {cause}").format(cause=error)]
-        return []
+                problems.append(failed.format(cause=error))
+            try:
+                second = self._second_folder()
+                if second and latest:
+                    self._copy_into(second, seat, latest)
+                elif second:
+                    # With this disk full, the other one matters all the more.
+                    self._back_up_into(second, seat, count, at_once)
+            except CampaleError as error:
+                message = _("Copia nella seconda cartella non riuscita. {cause}")
+                problems.append(message.format(cause=error))
+            return problems
 
     def automatic_backups(self) -> list[AutomaticBackup]:
         """This seat's, from both folders, the fullest first."""
@@ -129,22 +143,31 @@ class Care:
             raise Refused(
                 _("La finestra di Campale è aperta: ripara l'archivio da lì, oppure chiudila.")
             )
-        aside = rebuild_store(self._store, backup, progress)
+        aside, lost = rebuild_store(self._store, backup, progress)
         if backup:
             backup.restore_attachments(self._store.attachments)
-        return self._outcome(backup, aside)
+        return self._outcome(backup, aside, lost=lost)
 
-    def _outcome(self, backup: Backup | None, aside: Path | None) -> Restored:
+    def _outcome(
+        self, backup: Backup | None, aside: Path | None, *, lost: bool = False
+    ) -> Restored:
         checked = self.verify()
         kept = checked.events - (len(backup.events) if backup else 0)
         used = backup.path if backup else None
-        return Restored(checked.events, kept, used, aside, checked.problems)
+        problems = checked.problems
+        if lost:
+            message = _(
+                "Le ultime registrazioni non si trovano in nessuna copia. Controlla la fine del "
+                "diario e riscrivi ciò che manca."
+            )
+            problems += (message,)
+        return Restored(checked.events, kept, used, aside, problems, checked.warnings)
 
-    def _first_copy(self, seat: str, count: int, at_once: bool) -> Path:
-        folder, now = self._store.folder.backups, self._store.clock()
-        latest = next(iter(_rotation.backups_in(folder, seat)), None)
+    def _back_up_into(self, folder: Path, seat: str, count: int, at_once: bool) -> Path:
+        now = self._store.clock()
+        latest = next((b for b in _rotation.backups_in(folder, seat) if b.events <= count), None)
         recent = latest and not at_once and abs(now - latest.time) < _BACKUP_INTERVAL
-        if latest and (latest.events == count or (recent and latest.events < count)):
+        if latest and (latest.events == count or recent):
             return latest.path
         with explained(folder):
             folder.mkdir(exist_ok=True)
@@ -154,15 +177,23 @@ class Care:
         _rotation.prune(folder, seat, spare=path)
         return path
 
-    def _second_copy(self, seat: str, backup: Path) -> None:
+    def _second_folder(self) -> Path | None:
         chosen = self._settings().second_backup_folder
+        if not chosen:
+            return None
         folder = Path(chosen)
-        if not chosen or (folder / backup.name).exists():
-            return
         # Creating it could put the "second" copy on this very disk, under an empty mount point.
-        if not folder.is_dir():
-            message = _("{path} non è raggiungibile: collega il supporto.")
-            raise StorageFailed(message.format(path=folder))
+        with explained(folder):
+            if folder.is_dir():
+                return folder
+        raise StorageFailed(
+            _("{path} non è raggiungibile: collega il supporto.").format(path=folder)
+        )
+
+    def _copy_into(self, folder: Path, seat: str, backup: Path) -> None:
+        with explained(folder):
+            if (folder / backup.name).exists():
+                return
         Attachments(folder / "attachments").copy_from(self._store.attachments)
         _rotation.copy_into(folder, backup)
         _rotation.prune(folder, seat, spare=folder / backup.name)

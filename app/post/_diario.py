@@ -21,7 +21,7 @@ from app.domain.entries import (
     Line,
     NewEntry,
 )
-from app.domain.errors import Refused
+from app.domain.errors import Refused, not_a_file
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.domain.text import clean_name, clean_text
@@ -120,6 +120,8 @@ class Diario:
     ) -> list[Line]:
         """Oldest first: the `limit` lines that follow the position `after`, or else the last."""
         wanted = wanted or Filter()
+        if limit is not None and limit < 0:
+            raise Refused(_("Il numero di voci da mostrare non può essere negativo."))
         with self._store.reading() as reader:
             books = [Logbook(reader)]
             own = books[0].emergency
@@ -151,6 +153,9 @@ class Diario:
         """Keep a copy of a file, to be named in an entry."""
         with explained(path):
             refuse_if_too_large(path.name, path.stat().st_size)
+            if not path.is_file() and not path.is_dir():
+                # Reading a pipe or a device may never end.
+                raise not_a_file(path)
             with path.open("rb") as source:
                 return self._attach(path.name, source)
 
@@ -186,8 +191,7 @@ class Diario:
 def _find(book: Logbook, id: str) -> Line:
     prefix = id.strip().lower()
     valid = re.fullmatch(r"[0-9a-f]{6,64}", prefix)
-    found = _entries.by_prefix(book.connection, prefix) if valid else []
-    found = [each for each in found if each.scope in book.scopes]
+    found = _entries.by_prefix(book.connection, book.scopes, prefix) if valid else []
     if len(found) != 1:
         message = _("«{id}» non identifica una voce di questo diario. Usa l'id completo.")
         raise Refused(message.format(id=id[:70]))

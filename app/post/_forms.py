@@ -24,9 +24,10 @@ def draft_form(book: Logbook, sheet: Sheet, lines: Sequence[Line]) -> Form:
 
     def in_force(topic: str) -> list[Value]:
         values = _facts.history(book.connection, topic, book.scopes)
-        if sheet.cut or sheet.ended is None:
-            return [each for each in values if each.clock <= sheet.clocks[1]]
-        return [each for each in values if each.wall < sheet.ended]
+        if sheet.ending is Ending.MIDNIGHT and not sheet.cut:
+            # Midnight is no event, so only the wall clock can place a change before it.
+            return [each for each in values if each.wall < times.day_end(sheet.day)]
+        return [each for each in values if each.clock <= sheet.clocks[1]]
 
     if sheet.ending is Ending.MIDNIGHT:
         ended_label = "24:00"

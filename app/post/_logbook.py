@@ -18,7 +18,7 @@ from app.store._store import Reader, Writer
 
 
 def all_emergencies(reader: Reader) -> list[Emergency]:
-    return _facts.emergencies(reader.connection, reader.state.emergency)
+    return list(_facts.emergencies(reader.connection, reader.state.emergency))
 
 
 def find_emergency(reader: Reader, scope: str) -> Emergency | None:

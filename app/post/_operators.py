@@ -1,6 +1,7 @@
 """Who works at the post, who is at this desk, and how they sign."""
 
 import re
+from contextlib import ExitStack
 
 from app.domain.errors import PinRefused, Refused
 from app.domain.language import _
@@ -31,7 +32,8 @@ class Operators:
     def all(self) -> list[Operator]:
         with self._store.reading() as reader:
             names = _facts.operator_names(reader.connection, reader.seat.post)
-        return [Operator(name, self._pins.has(name)) for name in names]
+        with_pin = self._pins.among(names)
+        return [Operator(name, name in with_pin) for name in names]
 
     def has_pin(self, name: str) -> bool:
         return self._pins.has(name)
@@ -66,13 +68,13 @@ class Operators:
         if new_pin and not re.fullmatch(r"[0-9]{4,12}", new_pin):
             raise Refused(_("Il PIN deve avere da 4 a 12 cifre."))
         _pin, override = _confirm(self._pins, signer)
-        with self._store.writing() as writer:
+        with ExitStack() as undo, self._store.writing() as writer:
             name = enrol(writer, signer.name)
             changed = PinChanged(name, writer.state.operator, not new_pin, override)
             writer.append(writer.seat.post, changed)
             if override:
                 _note(writer, f"PIN di {name} sostituito senza quello vecchio: {override}")
-            self._pins.set(name, new_pin)
+            undo.enter_context(self._pins.changed(name, new_pin))
 
 
 def signature_of(pins: Pins, role: Role, signer: Signer) -> Signature:

@@ -35,6 +35,7 @@ from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
 from app.store._store import Store
 from app.store._trust import authentic
+from app.store._verification import fork_warnings
 
 _FEW_ENTRIES = 50
 _CLOCK_SLACK = 5 * times.MINUTE
@@ -194,6 +195,16 @@ class Post:
             "Il portachiavi del sistema (keyring) non è disponibile: la chiave di firma è in un "
             "file leggibile solo da questo utente, in {path}. Il diario funziona normalmente."
         ).format(path=self.folder.keys)
+
+    def log_warning(self) -> str | None:
+        """That the database has gone back in time, or that a log has forked."""
+        if self._store.has_gone_back():
+            return _(
+                "Dall'archivio mancano le ultime registrazioni, che sono ancora nella seconda "
+                "copia del registro. Scegli «Ripara» nella finestra, oppure usa «campale recover»."
+            )
+        with self._store.reading() as reader:
+            return next(iter(fork_warnings(reader.connection)), None)
 
     def clock_warning(self) -> str | None:
         """A wrong clock never stops the logbook, but someone should set it right."""

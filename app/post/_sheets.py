@@ -73,8 +73,13 @@ class Sheets:
             book = Logbook(reader)
             marks = _sheets.seal_marks(book.connection, book.scopes)
             last = next((m for m in reversed(marks) if m.ending is Ending.HANDOVER), None)
-            decided = _entries.page(book.connection, book.scopes, Filter(kind=Kind.DECISION))
-            decisions = book.lines([e for e in decided if not last or e.clock > last.clock])
+            decided = _entries.page(
+                book.connection,
+                book.scopes,
+                Filter(kind=Kind.DECISION),
+                written_after=last.clock if last else None,
+            )
+            decisions = book.lines(decided)
             marked = _entries.page(book.connection, book.scopes, Filter(follow_up=True))
             sheet = book.pagination.open
             return Briefing(
@@ -137,6 +142,9 @@ class Sheets:
                     raise Refused(message.format(sheet=sheet.label))
                 sheet = replace(sheet, ended=book.now, ending=Ending.CLOSURE)
             lines = [e for e in unsealed_lines(book, sheet) if seen is None or e.id in seen]
+            if not lines and not sheet.cut:
+                message = _("Il foglio {sheet} è cambiato nel frattempo. Rileggilo e poi firma.")
+                raise Refused(message.format(sheet=sheet.label))
             form = replace(
                 draft_form(book, sheet, lines),
                 signatures=(replace(signature, name=enrol(writer, signature.name)),),

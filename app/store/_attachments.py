@@ -56,6 +56,8 @@ class Attachments:
     def copy_from(self, other: "Attachments") -> None:
         """Take the files that are missing here."""
         for file in other.files():
-            if not self.path(file.name).exists():
+            with explained(self._folder):
+                missing = not self.path(file.name).exists()
+            if missing:
                 with explained(file), file.open("rb") as source:
                     self.add(file.name, source)

@@ -53,7 +53,8 @@ def write_backup(store: Store, path: Path, progress: Progress, *, attachments: b
         with store.database.reading() as live:
             copy_out(live, database)
         with transaction_on(database) as copy:
-            if not is_sound(copy):
+            # One altered event would make `Backup` refuse the file on the day it is needed.
+            if not is_sound(copy) or not _events.are_whole(copy):
                 raise damaged(_("la copia non supera il controllo"))
             count = _events.last_position(copy)
         manifest = _Manifest(FORMAT, store.clock(), count, _hash_file(database))

@@ -1,27 +1,33 @@
 """The live database: many readers, and one writer at a time across all processes."""
 
+import sqlite3
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from filelock import FileLock, Timeout
-from sqlalchemy import Connection
+from sqlalchemy import Connection, QueuePool
+from sqlalchemy.exc import DBAPIError
 
 from app._files import explained, free_name
 from app.domain.language import _
 from app.store import _upgrade
 from app.store._folder import DataFolder
+from app.store._frozen import frozen
 from app.store._schema import REVISION
-from app.store._sqlite import busy, copy_out, damaged, open_engine, translated
+from app.store._sqlite import busy, cannot_write, copy_out, damaged, open_engine, translated
 
 _LOCK_TIMEOUT = 120
+_READERS_TIMEOUT = 10
 
 
 class Database:
     """Opens on first use, and again after `detached`, so a damaged one can still be repaired.
 
     SQLite before 3.51.3 can corrupt a WAL when two connections write and checkpoint at once.
-    Checkpoints happen inside commits, and every commit happens inside `locked`.
+    Checkpoints happen inside commits, and every commit happens inside `locked`. The only other
+    checkpoint is that of the last connection to close, which has the file to itself.
     """
 
     def __init__(self, folder: DataFolder) -> None:
@@ -41,12 +47,19 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """A consistent snapshot. It never waits for a writer."""
-        with translated(self._path):
-            self._open()
-            with self._opening:
-                connection = self._readers.connect()
-            with connection, connection.begin():
-                yield connection
+        with translated(self._path), ExitStack() as stack:
+            try:
+                self._open()
+                with self._opening:
+                    connection = stack.enter_context(self._readers.connect())
+                stack.enter_context(connection.begin())
+            except (DBAPIError, sqlite3.Error) as error:
+                if not cannot_write(error):
+                    raise
+                connection = stack.enter_context(frozen(self._path))
+                if _upgrade.stored_revision(connection) != REVISION:
+                    raise
+            yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -75,6 +88,12 @@ class Database:
     def detached(self) -> Iterator[None]:
         """Keep this process off the file, so that it can be replaced."""
         with self.locked(), self._opening:
+            # Windows cannot rename a file that another thread is still reading.
+            pool, deadline = self._readers.pool, time.monotonic() + _READERS_TIMEOUT
+            while isinstance(pool, QueuePool) and pool.checkedout():
+                if time.monotonic() > deadline:
+                    raise busy()
+                time.sleep(0.01)
             self.close()
             yield
 
@@ -107,7 +126,7 @@ class Database:
         revision = self._revision()
         if revision == REVISION:
             return
-        if revision is None and self._folder.mirror.exists():
+        if revision is None and self._folder.was_in_use():
             raise damaged(_("il file {name} manca o è vuoto").format(name=self._path.name))
         if revision is not None:
             self._folder.set_aside.mkdir(exist_ok=True)

@@ -60,16 +60,32 @@ def page(
     limit: int | None = None,
     before: Position | None = None,
     after: Position | None = None,
+    written_after: int | None = None,
 ) -> list[Found]:
-    """Oldest first: the `limit` entries that follow `after`, or else the last ones."""
-    query = _ROWS.where(entries.c.scope.in_(scopes), *_conditions(connection, scopes, wanted))
+    """Oldest first: the `limit` entries that follow `after`, or else the last ones.
+
+    `written_after` is a logical clock.
+    """
+    query = _ROWS.where(*_conditions(connection, scopes, wanted))
+    if written_after is not None:
+        query = query.where(entries.c.clock > written_after)
     if before:
         query = query.where(entries.c.time <= before[0], sa.tuple_(*_ORDER) < before)
     if after:
         query = query.where(entries.c.time >= after[0], sa.tuple_(*_ORDER) > after)
     query = query.order_by(*(column if after else column.desc() for column in _ORDER))
-    found = _fetch(connection, query.limit(limit))
-    return found if after else found[::-1]
+    # Scope by scope: asked for several at once, SQLite sorts every entry before the limit.
+    found = [
+        each
+        for scope in scopes
+        for each in _fetch(connection, query.where(entries.c.scope == scope).limit(limit))
+    ]
+    found.sort(key=_position, reverse=not after)
+    return found[:limit] if after else found[:limit][::-1]
+
+
+def _position(found: Found) -> Position:
+    return (found.entry.time, found.clock, found.id)
 
 
 def arrived_after(connection: Connection, position: int, limit: int) -> list[Found]:
@@ -85,9 +101,9 @@ def by_id(connection: Connection, ids: Iterable[str]) -> list[Found]:
     return [each for batch in batches(ids) for each in _fetch(connection, _BY_ID, ids=batch)]
 
 
-def by_prefix(connection: Connection, prefix: str) -> list[Found]:
+def by_prefix(connection: Connection, scopes: Sequence[str], prefix: str) -> list[Found]:
     query = _ROWS.where(events.c.id >= prefix, events.c.id < prefix + "g")
-    return _fetch(connection, query.limit(2))
+    return [each for each in _fetch(connection, query) if each.scope in scopes]
 
 
 def with_attachments(connection: Connection) -> list[Found]:
@@ -107,7 +123,7 @@ def unsealed(scopes: Sequence[str]) -> ColumnElement[bool]:
 
 def on_unsealed_sheet(connection: Connection, scopes: Sequence[str], sheet: Sheet) -> list[Found]:
     found = _fetch(connection, _ROWS.where(_lies_on(scopes, sheet)))
-    return sorted(found, key=lambda each: (each.entry.time, each.clock, each.id))
+    return sorted(found, key=_position)
 
 
 def ids_on_unsealed_sheet(
@@ -140,7 +156,7 @@ def listings(
 
 def followed_up(connection: Connection, scopes: Sequence[str]) -> set[str]:
     """Entries marked to be followed up, and neither done nor struck out."""
-    marks = _facts.latest(_facts.history(connection, "follow-up", scopes))
+    marks = _facts.latest(_facts.history(connection, "follow-up", tuple(scopes)))
     marked = {entry for entry, fields in marks.items() if fields["open"]}
     for each in amendments(connection, list(marked)):
         if each.entry.amends and each.scope in scopes:

@@ -20,7 +20,9 @@ _LAST = sa.select(sa.func.max(events.c.n))
 _NEWEST = sa.select(events.c.n, events.c.header).order_by(events.c.n.desc()).limit(1)
 _CLOCK = sa.select(sa.func.max(events.c.clock))
 _POSITION = sa.select(events.c.n).where(events.c.id == sa.bindparam("id"))
+_AFTER = ROWS.where(events.c.n > sa.bindparam("position")).order_by(events.c.n)
 _ADD_LOG = insert(logs).on_conflict_do_nothing()
+_ADD = events.insert()
 
 
 class Stored(NamedTuple):
@@ -68,7 +70,7 @@ def position_of(connection: Connection, event: str) -> int | None:
 
 def after(connection: Connection, position: int = 0) -> Iterator[tuple[int, Event]]:
     """Events in order of arrival."""
-    for row in connection.execute(ROWS.where(events.c.n > position).order_by(events.c.n)):
+    for row in connection.execute(_AFTER, {"position": position}):
         yield row.n, event_of(row)
 
 
@@ -78,6 +80,25 @@ def by_id(connection: Connection, ids: Iterable[str]) -> dict[str, Event]:
         for batch in batches(ids)
         for row in connection.execute(ROWS.where(events.c.id.in_(batch)))
     }
+
+
+def ids(connection: Connection) -> set[str]:
+    return set(connection.scalars(sa.select(events.c.id)))
+
+
+def are_whole(connection: Connection) -> bool:
+    """Whether every event still has its id and its body. Signatures are not checked."""
+    for row in connection.execute(ROWS):
+        event = event_of(row)
+        if event.id != row.id or not event.is_whole():
+            return False
+    return True
+
+
+def forked_logs(connection: Connection) -> list[bytes]:
+    """Logs in which two events bear one sequence number."""
+    twins = sa.select(events.c.log).group_by(events.c.log, events.c.seq).having(sa.func.count() > 1)
+    return sorted({as_bytes(log) for log in connection.scalars(twins)})
 
 
 def knows_device(connection: Connection, device: bytes) -> bool:
@@ -96,7 +117,7 @@ def add(connection: Connection, new: Sequence[Event]) -> list[Stored]:
         ],
     )
     connection.execute(
-        events.insert(),
+        _ADD,
         [
             {
                 "n": n,

@@ -1,7 +1,7 @@
 """Reads the `facts` view: emergencies, functions, operators, and any other latest value."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -11,6 +11,7 @@ from app.domain.emergencies import Alert, Emergency, Level
 from app.domain.functions import STANDARD, Function
 from app.domain.text import fold
 from app.store._events import batches
+from app.store._memo import remembered
 from app.store._schema import facts, scopes
 
 _HISTORY = (
@@ -40,10 +41,13 @@ def values_of(connection: Connection, topic: str, subjects: Iterable[str]) -> li
     ]
 
 
-def history(connection: Connection, topic: str, within: Sequence[str] | None = None) -> list[Value]:
+@remembered(facts)
+def history(
+    connection: Connection, topic: str, within: tuple[str, ...] | None = None
+) -> tuple[Value, ...]:
     """Every value ever set under a topic, the winning ones last."""
     rows = connection.execute(_HISTORY, {"topic": topic})
-    return [Value(*row) for row in rows if within is None or row.scope in within]
+    return tuple(Value(*row) for row in rows if within is None or row.scope in within)
 
 
 def latest(values: Iterable[Value]) -> dict[str, dict[str, Any]]:
@@ -61,12 +65,14 @@ def functions_from(values: Iterable[Value]) -> tuple[Function, ...]:
     return tuple(found.values())
 
 
-def operator_names(connection: Connection, post: str) -> list[str]:
-    known = latest(history(connection, "operator", [post])).values()
-    return sorted((fields["name"] for fields in known if fields["active"]), key=fold)
+@remembered(facts)
+def operator_names(connection: Connection, post: str) -> tuple[str, ...]:
+    known = latest(history(connection, "operator", (post,))).values()
+    return tuple(sorted((fields["name"] for fields in known if fields["active"]), key=fold))
 
 
-def emergencies(connection: Connection, writing_in: str) -> list[Emergency]:
+@remembered(facts, scopes)
+def emergencies(connection: Connection, writing_in: str) -> tuple[Emergency, ...]:
     """Every post's logbooks, oldest first."""
     openings: dict[str, Any] = {}
     for row in connection.execute(_SCOPES):
@@ -104,4 +110,4 @@ def emergencies(connection: Connection, writing_in: str) -> list[Emergency]:
                 functions=functions_from(each for each in functions if each.scope in members),
             )
         )
-    return found
+    return tuple(found)

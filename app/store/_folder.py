@@ -28,6 +28,10 @@ class DataFolder:
     def create(self) -> None:
         self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
 
+    def was_in_use(self) -> bool:
+        """Whether events were written here, so that a missing database is a loss."""
+        return self.mirror.exists() or self.origin.exists()
+
     def refuse_as_target(self, path: Path) -> None:
         """No backup, export or printout may take the place of one of the store's own files."""
         target = path.resolve()

@@ -25,6 +25,7 @@ class Keys:
     def __init__(self, folder: Path, *, use_keyring: bool) -> None:
         self._folder = folder
         self._use_keyring = use_keyring
+        self._silent = False
         self._known: dict[str, Ed25519PrivateKey | None] = {}
         self._made: Ed25519PrivateKey | None = None
         self._lock = threading.Lock()
@@ -77,7 +78,7 @@ class Keys:
 
     def _ask(self, question: Callable[[], str | None]) -> str | None:
         """The keyring's answer, or None if it fails or stays silent."""
-        if not self._use_keyring:
+        if not self._use_keyring or self._silent:
             return None
         answers: list[str | None] = []
 
@@ -90,4 +91,5 @@ class Keys:
         thread = threading.Thread(target=run, name="keyring", daemon=True)
         thread.start()
         thread.join(_KEYRING_PATIENCE)
+        self._silent = thread.is_alive()
         return answers[0] if answers else None

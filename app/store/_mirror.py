@@ -26,7 +26,8 @@ class Mirror:
         self._path = path
 
     def last_id(self) -> str | None:
-        with suppress(FileNotFoundError), self._path.open("rb") as file:
+        """None also if the file cannot be read: a second copy must not stop the first."""
+        with suppress(OSError), self._path.open("rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - _ENDING_SIZE))
             if match := _ENDING.fullmatch(file.read()):
                 return match[1].decode()
@@ -50,7 +51,7 @@ class Mirror:
     def read(self, size: int | None = None) -> Iterator[Event]:
         """The readable events in the first `size` bytes. They have not been checked."""
         left = self.size() if size is None else size
-        with suppress(FileNotFoundError), self._path.open("rb") as file:
+        with suppress(OSError), self._path.open("rb") as file:
             for line in file:
                 left -= len(line)
                 if left < 0:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
+from sqlalchemy import bindparam
 from sqlalchemy.exc import DBAPIError
 
 from app._files import explained, free_name, publish, staged
@@ -13,68 +14,73 @@ from app.domain import times
 from app.domain.errors import StorageFailed
 from app.domain.log import Event
 from app.domain.progress import Progress
-from app.store import _events, _facts, _state, _upgrade, _views
+from app.store import _events, _state, _upgrade, _views
 from app.store._backups import Backup
 from app.store._mirror import Mirror
+from app.store._resuming import resumed_state
 from app.store._schema import events
-from app.store._sqlite import transaction_on
+from app.store._sqlite import open_engine, transaction_on, translated
 from app.store._state import SeatState
 from app.store._store import Store
 from app.store._trust import authentic
 
 _MAX_MISSES = 2000
+_AT = _events.ROWS.where(events.c.n == bindparam("position"))
 
 
-def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> Path:
-    """Returns where the old files were put."""
+def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> tuple[Path, bool]:
+    """Returns where the old files were put, and whether some newest event is known to be lost."""
     folder = store.folder
     with store.database.locked(), explained(folder.root):
-        state = _surviving_state(store, backup)
+        live = _live_state(store)
         sources = chain(backup.events if backup else (), store.mirror.read(), _salvage(store))
         expected = len(backup.events) if backup else 0
         trusted = authentic(_events.watched(sources, 3 * expected, progress))
+        ids = {event.id for event in trusted}
+        lost = live is not None and any(log.head not in ids for log in live.logs.values())
+        seat = _state.remembered_seat(folder) or (backup.state.seat if backup else None)
+        state = resumed_state(live, seat, trusted)
+        state.end_logs("restored")
         with staged(folder.database) as database, staged(folder.mirror) as mirror:
             with transaction_on(database) as connection:
                 _upgrade.upgrade(connection)
                 for batch in _events.batches(_events.watched(trusted, len(trusted), progress)):
                     _views.apply(connection, _events.add(connection, batch))
-                if state.seat and not state.emergency:
-                    known = _facts.emergencies(connection, "")
-                    own = [each for each in known if each.post == state.seat.post]
-                    state.emergency = own[-1].id if own else ""
-                ids = {event.id for event in trusted}
-                state.logs = {s: log for s, log in state.logs.items() if log.head in ids}
-                state.end_logs("restored")
                 _state.save(connection, state)
             Mirror(mirror).append(trusted)
             with store.database.detached():
                 aside = _set_aside(store)
                 publish(database, folder.database)
                 publish(mirror, folder.mirror)
-    return aside
+    return aside, lost
 
 
-def _surviving_state(store: Store, backup: Backup | None) -> SeatState:
+def _live_state(store: Store) -> SeatState | None:
     with suppress(StorageFailed), store.database.reading() as connection:
         if (state := _state.load(connection)).seat:
             return state
-    seat = _state.remembered_seat(store.folder)
-    if backup and seat in (None, backup.state.seat):
-        return backup.state
-    return SeatState(seat=seat)
+    return None
 
 
 def _salvage(store: Store) -> Iterator[Event]:
     """Read row by row, so that a ruined page costs only the events on it."""
-    with suppress(StorageFailed), store.database.reading() as connection:
-        position = misses = 0
-        while misses < _MAX_MISSES:
-            position += 1
-            misses += 1
-            with suppress(DBAPIError):
-                for row in connection.execute(_events.ROWS.where(events.c.n == position)):
-                    misses = 0
-                    yield _events.event_of(row)
+    path = store.folder.database
+    # A connection of its own: the store refuses a file whose version cannot be read.
+    engine = open_engine(path, writes=False)
+    try:
+        if not path.exists():
+            return
+        with suppress(StorageFailed), translated(path), engine.begin() as connection:
+            position = misses = 0
+            while misses < _MAX_MISSES:
+                position += 1
+                misses += 1
+                with suppress(DBAPIError):
+                    for row in connection.execute(_AT, {"position": position}):
+                        misses = 0
+                        yield _events.event_of(row)
+    finally:
+        engine.dispose()
 
 
 def _set_aside(store: Store) -> Path:

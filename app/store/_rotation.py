@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from app._files import explained, publish, staged
 from app.domain import times
+from app.domain.errors import Refused
 from app.store._backups import read_back
 
 _KEEP_LATEST = 8
@@ -35,7 +36,7 @@ def backups_in(folder: Path, seat: str | None) -> list[AutomaticBackup]:
         for path in folder.iterdir():
             match = _NAME.fullmatch(path.name)
             if match and (seat is None or seat.startswith(match["seat"])):
-                with suppress(ValueError):
+                with suppress(ValueError, Refused):
                     made = datetime.strptime(match["stamp"], _STAMP).replace(tzinfo=UTC)
                     found.append(
                         AutomaticBackup(path, times.to_instant(made), int(match["events"]))

@@ -90,7 +90,8 @@ entries = Table(
     Column("has_attachments", Boolean, nullable=False),
     Column("amends", Text),
     Column("sealed", Boolean, nullable=False),
-    Index("ix_entries_time", "scope", "time", "clock"),
+    # The last three let a filter that matches little be answered from the index alone.
+    Index("ix_entries_time", "scope", "time", "clock", "function", "kind", "has_attachments"),
     Index("ix_entries_sheet", "scope", "sealed", "day", "clock"),
     Index("ix_entries_amends", "amends", sqlite_where=sa.text("amends IS NOT NULL")),
 )
@@ -120,6 +121,7 @@ seals = Table(
     Column("ending", Text, nullable=False),
     Column("supplement", Boolean, nullable=False),
     Column("cut", Text),
+    Index("ix_seals_ended", "scope", "ended", "started"),
 )
 
 sealed_entries = Table(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 import sqlalchemy as sa
 from sqlalchemy import Connection
@@ -10,6 +11,7 @@ from app.domain.catalogue import read_record
 from app.domain.pagination import CutMark, SealMark
 from app.domain.sheets import Ending, Form
 from app.store._entries import unsealed
+from app.store._memo import remembered
 from app.store._schema import cuts, entries, events, seals
 
 _SPANS = sa.select(seals.c.started, seals.c.ended).where(
@@ -19,10 +21,11 @@ _SPANS = sa.select(seals.c.started, seals.c.ended).where(
 )
 
 
-def seal_marks(connection: Connection, scopes: Sequence[str]) -> list[SealMark]:
+@remembered(seals)
+def seal_marks(connection: Connection, scopes: tuple[str, ...]) -> tuple[SealMark, ...]:
     query = sa.select(*seals.c[SealMark._fields]).where(seals.c.scope.in_(scopes))
     rows = connection.execute(query.order_by(seals.c.clock, seals.c.event))
-    return [SealMark(*row)._replace(ending=Ending(row.ending)) for row in rows]
+    return tuple(SealMark(*row)._replace(ending=Ending(row.ending)) for row in rows)
 
 
 def cut_marks(connection: Connection, scopes: Sequence[str]) -> list[CutMark]:
@@ -50,11 +53,16 @@ def sealed_spans(
     return [(row.started, row.ended) for row in connection.execute(_SPANS, touching)]
 
 
-def unsealed_days(connection: Connection, scopes: Sequence[str]) -> dict[date, int]:
+def unsealed_days(connection: Connection, scopes: tuple[str, ...]) -> dict[date, int]:
     """Each day that has unsealed entries, with the highest clock among them.
 
     It hops from day to day along the index, so its cost does not grow with the entries.
     """
+    return {row[0]: row[1] for row in connection.execute(_unsealed_days_query(scopes))}
+
+
+@lru_cache(maxsize=32)
+def _unsealed_days_query(scopes: tuple[str, ...]) -> sa.Select[date, int]:
     waiting = unsealed(scopes)
 
     def first_day(*conditions: sa.ColumnElement[bool]) -> sa.ScalarSelect[date]:
@@ -65,5 +73,4 @@ def unsealed_days(connection: Connection, scopes: Sequence[str]) -> dict[date, i
     hop = first_day(entries.c.day > days.c.day).correlate(days)
     days = days.union_all(sa.select(hop).where(days.c.day.is_not(None)))
     newest = sa.select(sa.func.max(entries.c.clock)).where(waiting, entries.c.day == days.c.day)
-    query = sa.select(days.c.day, newest.scalar_subquery()).where(days.c.day.is_not(None))
-    return {row[0]: row[1] for row in connection.execute(query)}
+    return sa.select(days.c.day, newest.scalar_subquery()).where(days.c.day.is_not(None))

@@ -16,6 +16,14 @@ from app.domain.errors import StorageFailed, StoreDamaged, disk_full, not_writab
 from app.domain.language import _
 
 _NEARLY_FULL = 2**20
+_BROKEN = (
+    "Could not decode to UTF-8",
+    "invalid fts5 file format",
+    "no such column",
+    "no such table",
+    "unsupported file format",
+    "vtable constructor failed",
+)
 _PRAGMAS = (
     "synchronous = FULL",
     "secure_delete = ON",
@@ -27,10 +35,14 @@ _PRAGMAS = (
 )
 
 
-def open_engine(path: Path, *, writes: bool) -> sa.Engine:
+def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engine:
+    name = f"{path.as_uri()}?immutable=1" if immutable else path
+
     def connect() -> sqlite3.Connection:
         # The driver's own transactions leave DDL outside, so BEGIN is emitted below instead.
-        connection = sqlite3.connect(path, 30, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(
+            name, 30, isolation_level=None, check_same_thread=False, uri=immutable
+        )
         try:
             for pragma in (*_PRAGMAS, "journal_mode = WAL" if writes else "query_only = ON"):
                 connection.execute(f"PRAGMA {pragma}")
@@ -47,7 +59,12 @@ def open_engine(path: Path, *, writes: bool) -> sa.Engine:
 
 @contextmanager
 def scratch_folder() -> Iterator[Path]:
-    with TemporaryDirectory(prefix="campale-", ignore_cleanup_errors=True) as name:
+    try:
+        folder = TemporaryDirectory(prefix="campale-", ignore_cleanup_errors=True)
+    except OSError as error:
+        message = _("La cartella temporanea del sistema è piena o non scrivibile. Libera spazio.")
+        raise StorageFailed(message) from error
+    with folder as name:
         yield Path(name)
 
 
@@ -92,14 +109,29 @@ def translated(path: Path) -> Iterator[None]:
         raise failure from error
 
 
+def cannot_write(error: DBAPIError | sqlite3.Error) -> bool:
+    """Whether a full disk or a read-only folder could be the cause."""
+    return _code(error.orig if isinstance(error, DBAPIError) else error) in (
+        sqlite3.SQLITE_CANTOPEN,
+        sqlite3.SQLITE_FULL,
+        sqlite3.SQLITE_IOERR,
+        sqlite3.SQLITE_READONLY,
+    )
+
+
+def _code(error: BaseException | None) -> int:
+    code: int = getattr(error, "sqlite_errorcode", 0)
+    return code & 0xFF
+
+
 def _explain(error: BaseException | None, path: Path) -> StorageFailed | None:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    code = _code(error)
     folder = path.parent
-    broken_schema = ("no such table", "unsupported file format", "vtable constructor failed")
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or str(error).startswith(
-        (*broken_schema, "Could not decode to UTF-8")
-    ):
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or str(error).startswith(_BROKEN):
         return damaged(_("il file {name} non è leggibile").format(name=path.name))
+    if code == sqlite3.SQLITE_CONSTRAINT:
+        # Only new events are added, so a clash is with rows that the log does not account for.
+        return damaged(_("le tabelle non corrispondono al registro"))
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return busy()
     if code == sqlite3.SQLITE_FULL:

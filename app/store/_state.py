@@ -12,6 +12,7 @@ from sqlalchemy.dialects.sqlite import insert
 from app._files import write_file
 from app.domain.language import _
 from app.domain.posts import Seat
+from app.store import _events
 from app.store._folder import DataFolder
 from app.store._schema import seat_state
 from app.store._sqlite import damaged
@@ -45,10 +46,16 @@ class SeatState(Struct):
             log.ended = log.ended or cause
 
 
+_DECODER = msgspec.json.Decoder(SeatState)
+
+
 def load(connection: Connection) -> SeatState:
     stored = connection.scalar(_LOAD)
+    if stored is None and not _events.last_position(connection):
+        return SeatState()
+    # Events with no state must not pass for a new seat, which would be another post's.
     try:
-        return msgspec.json.decode(stored, type=SeatState) if stored else SeatState()
+        return _DECODER.decode(_events.as_bytes(stored))
     except (msgspec.DecodeError, UnicodeError):
         raise damaged(_("i dati della postazione non sono leggibili")) from None
 
@@ -60,12 +67,14 @@ def save(connection: Connection, state: SeatState) -> None:
 def origin_of(folder: DataFolder, seat: Seat) -> str:
     """A mark of this very folder on this very machine, which no copy of it shares.
 
-    Copying cannot keep a file's inode and change time. A false alarm only starts a new log.
+    Copying cannot keep a file's inode and change time. The database's inode tells of a tool that
+    puts back only the files that differ. A false alarm only starts a new log.
     """
     if remembered_seat(folder) != seat:
         write_file(folder.origin, msgspec.json.encode(seat))
     status = folder.origin.stat()
-    return f"{socket.gethostname()} {status.st_dev} {status.st_ino} {status.st_ctime_ns}"
+    marks = (status.st_dev, status.st_ino, status.st_ctime_ns, folder.database.stat().st_ino)
+    return " ".join(map(str, (socket.gethostname(), *marks)))
 
 
 def remembered_seat(folder: DataFolder) -> Seat | None:

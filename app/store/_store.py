@@ -9,6 +9,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from sqlalchemy import Connection
 
 from app._files import explained
+from app.domain.catalogue import read_record
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.log import (
@@ -29,7 +30,9 @@ from app.store._folder import DataFolder
 from app.store._keys import Keys, device_of
 from app.store._mirror import Mirror
 from app.store._pins import Pins
+from app.store._resuming import resumed_state
 from app.store._state import OwnLog
+from app.store._trust import authentic, in_logical_order
 
 _log = logging.getLogger(__name__)
 
@@ -86,6 +89,9 @@ class Writer(Reader):
             body = record.encode()
             if len(body) > MAX_BODY:
                 raise Refused(_("La registrazione supera i 64 MB: dividila in più parti."))
+            if read_record(record.TYPE, body) is None:
+                # Once signed it would be a placeholder for ever.
+                raise Refused(_("La registrazione contiene un valore non valido: ricontrollala."))
             clock = min(clock + 1, MAX_COUNTER)
             event = sign_event(
                 log,
@@ -146,7 +152,7 @@ class Store:
 
     def exists(self) -> bool:
         with explained(self.folder.root):
-            return self.folder.database.exists() or self.folder.mirror.exists()
+            return self.folder.database.exists() or self.folder.was_in_use()
 
     @contextmanager
     def reading(self) -> Iterator[Reader]:
@@ -164,11 +170,26 @@ class Store:
                 mirrored = _events.position_of(connection, last) if last else 0
                 if mirrored is None:
                     # The database has gone back in time: its next numbers are already used.
-                    writer.state.end_logs("rolled-back")
+                    self._catch_up(writer)
                     mirrored = _events.last_position(connection)
                 yield writer
                 _state.save(connection, writer.state)
             self._mirror_from(mirrored)
+
+    def has_gone_back(self) -> bool:
+        """Whether the mirror holds events that the database has lost."""
+        last = self.mirror.last_id()
+        with self.reading() as reader:
+            return last is not None and _events.position_of(reader.connection, last) is None
+
+    def _catch_up(self, writer: Writer) -> None:
+        """Take back what only the mirror holds, so that no seal or backup goes without it."""
+        here = _events.ids(writer.connection)
+        writer.state.end_logs("rolled-back")
+        writer.take_in(authentic(event for event in self.mirror.read() if event.id not in here))
+        whole = (event for _n, event in _events.after(writer.connection) if event.is_whole())
+        writer.state = resumed_state(writer.state, writer.state.seat, in_logical_order(whole))
+        writer.state.end_logs("rolled-back")
 
     def _mirror_from(self, position: int) -> None:
         try:

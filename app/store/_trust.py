@@ -28,4 +28,12 @@ def authentic(candidates: Iterable[Event]) -> list[Event]:
         previous = headers[id].previous.hex()
         if id in trusted and previous in copies and headers[previous].log == headers[id].log:
             trusted.add(previous)
-    return [copies[id] for id in sorted(trusted, key=lambda i: (headers[i].clock, headers[i].seq))]
+    return in_logical_order(copies[id] for id in trusted)
+
+
+def in_logical_order(events: Iterable[Event]) -> list[Event]:
+    def place(event: Event) -> tuple[int, int, bytes]:
+        header = Header.decode(event.header)
+        return (header.clock, header.seq, event.header)
+
+    return sorted(events, key=place)

@@ -8,25 +8,30 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.store import _views
 from app.store._schema import REVISION
+from app.store._sqlite import damaged
 
 MIGRATIONS = Path(__file__).with_name("_migrations")
+_FIRST_REVISION = "0001"
 
 
 def stored_revision(connection: Connection) -> str | None:
-    """None for a database that Campale has not set up. Refuses one from a newer version."""
-    query = "SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'"
-    if not connection.exec_driver_sql(query).first():
+    """None for an empty database. Refuses one from a newer version."""
+    if not connection.exec_driver_sql("SELECT 1 FROM sqlite_master").first():
         return None
-    found = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+    found = str(
+        connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar() or ""
+    )
     # Revisions are numbered in order, with leading zeros.
-    if found is not None and str(found) > REVISION:
+    if found < _FIRST_REVISION:
+        raise damaged(_("manca il numero di versione"))
+    if found > REVISION:
         raise Refused(
             _(
                 "Questi dati sono stati scritti da una versione più recente di Campale e non "
                 "sono stati toccati. Aggiorna il programma per aprirli."
             )
         )
-    return None if found is None else str(found)
+    return found
 
 
 def upgrade(connection: Connection) -> None:

@@ -1,6 +1,5 @@
 """Checks the whole store: file, chains, signatures, mirror, views and attachments."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from hashlib import sha256
 from itertools import islice
@@ -9,16 +8,28 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 
 from app.domain import times
+from app.domain.catalogue import read_record
 from app.domain.errors import StoreDamaged
-from app.domain.language import _, ngettext
+from app.domain.language import N_, _, ngettext
 from app.domain.log import NO_PREVIOUS, Header
+from app.domain.posts import LogOpened
 from app.domain.progress import Progress
-from app.store import _entries, _events, _state, _views
-from app.store._schema import VIEWS, entries, events
+from app.store import _entries, _events, _rotation, _state, _views
+from app.store._schema import VIEWS, entries, events, logs
 from app.store._sqlite import copy_out, scratch_folder, transaction_on
 from app.store._store import Store
 
 _MAX_LISTED = 50
+_RESTARTS = {
+    "rolled-back": N_(
+        "Il {time} la postazione {seat} ha trovato l'archivio tornato indietro, e ha ripreso "
+        "gli eventi mancanti dalla seconda copia del registro."
+    ),
+    "key-lost": N_(
+        "Il {time} la postazione {seat} non ha trovato la sua chiave di firma, e ha continuato "
+        "con una nuova."
+    ),
+}
 
 
 class Findings:
@@ -36,14 +47,34 @@ def inspect(store: Store, progress: Progress) -> Findings:
     try:
         with scratch_folder() as scratch:
             # Measured first: the mirror may lag behind the copy, but must not be ahead of it.
-            mirrored = store.mirror.size()
+            mirrored, backed_up = store.mirror.size(), _backed_up(store)
             with store.database.reading() as live:
                 copy_out(live, scratch / store.folder.database.name)
             with transaction_on(scratch / store.folder.database.name) as copy:
                 _inspect_copy(store, copy, mirrored, found, progress)
+        if backed_up > found.events and not found.record:
+            message = _(
+                "Una copia di sicurezza in {path} ha più eventi dell'archivio: ripristinala."
+            )
+            found.record.append(message.format(path=store.folder.backups))
     except StoreDamaged as damage:
         found.record.append(str(damage))
     return found
+
+
+def fork_warnings(connection: Connection) -> list[str]:
+    message = _(
+        "Il registro {log} si è diviso in due rami, come accade usando due copie della stessa "
+        "cartella. Sono conservati entrambi: nessuna voce è persa."
+    )
+    return [message.format(log=_short(log)) for log in _events.forked_logs(connection)]
+
+
+def _backed_up(store: Store) -> int:
+    """How many events this seat had at its fullest automatic backup."""
+    seat = _state.remembered_seat(store.folder)
+    backups = _rotation.backups_in(store.folder.backups, seat.id) if seat else []
+    return backups[0].events if backups else 0
 
 
 def is_sound(connection: Connection) -> bool:
@@ -70,10 +101,27 @@ def _inspect_copy(
     if more := sum(1 for _problem in chain):
         found.record.append(ngettext("C'è un altro problema.", "Altri {n} problemi.", more))
 
-    here = set(copy.scalars(sa.select(events.c.id)))
-    expected = {event.id for event in store.mirror.read(mirrored) if event.is_whole()}
-    expected |= {log.head for log in _state.load(copy).logs.values()}
-    if missing := len(expected - here):
+    found.warnings += fork_warnings(copy)
+
+    # An event whose log has lost its row can no longer be read, and counts as missing.
+    rows = copy.execute(sa.select(events.c.id, events.c.signature.is_not(None)).join(logs))
+    signed = {row[0]: row[1] for row in rows}
+    expected = _events.ids(copy) | {log.head for log in _state.load(copy).logs.values()}
+    stripped = set()
+    for event in store.mirror.read(mirrored):
+        if event.is_whole():
+            expected.add(event.id)
+            if event.signature and not signed.get(event.id, True):
+                stripped.add(event.id)
+    if stripped:
+        found.record.append(
+            ngettext(
+                "A un evento è stata tolta la firma.",
+                "A {n} eventi è stata tolta la firma.",
+                len(stripped),
+            )
+        )
+    if missing := len(expected - signed.keys()):
         found.record.append(
             ngettext(
                 "Dall'archivio manca un evento che questa postazione aveva registrato.",
@@ -99,7 +147,6 @@ def _chain_problems(
     # Newest first, so that a signed event is met before those it vouches for.
     rows = copy.execute(_events.ROWS.order_by(events.c.log, events.c.seq.desc()))
     awaited: dict[tuple[bytes, int, str], bool] = {}
-    places: Counter[tuple[bytes, int]] = Counter()
     for batch in _events.batches(rows):
         for row in batch:
             event = _events.event_of(row)
@@ -119,14 +166,21 @@ def _chain_problems(
             if (header.seq, header.previous) != (1, NO_PREVIOUS):
                 before = (header.log, header.seq - 1, header.previous.hex())
                 awaited[before] = trusted or awaited.get(before, False)
-            places[header.log, header.seq] += 1
+            elif note := _restart_note(header, event.body):
+                warnings.append(note)
         step(len(batch))
     for log, seq, _id in awaited:
         message = _("Manca l'evento {seq} del registro {log}: la catena è interrotta.")
         yield message.format(seq=seq, log=_short(log))
-    for log in sorted({log for (log, _seq), count in places.items() if count > 1}):
-        message = _("Il registro {log} si è diviso in due rami: sono conservati entrambi.")
-        warnings.append(message.format(log=_short(log)))
+
+
+def _restart_note(header: Header, body: bytes) -> str | None:
+    """A log that took over from another for a cause that whoever audits should know."""
+    opened = read_record(header.type, body)
+    if not isinstance(opened, LogOpened) or opened.cause not in _RESTARTS:
+        return None
+    when = times.full_label(_views.wall_time(header))
+    return _(_RESTARTS[opened.cause]).format(time=when, seat=opened.tag)
 
 
 def _short(log: object) -> str:

@@ -72,7 +72,8 @@ def _project(stored: Stored) -> _Rows:
     if record is None or (isinstance(record, Form) and None in (record.ended, record.ending)):
         yield entries, _entry_row(stored)
         return
-    for fact in set(record.facts(stored.id)):
+    # A body may set one field twice: the last stands.
+    for fact in {fact[:3]: fact for fact in record.facts(stored.id)}.values():
         yield schema.facts, _origin(stored) | fact._asdict() | {"wall": wall_time(stored.header)}
     if projection := _PROJECTIONS.get(type(record)):
         yield from projection(stored, record)

@@ -71,7 +71,11 @@ def upgrade() -> None:
         has_attachments=Boolean,
         sealed=Boolean,
     )
-    op.create_index("ix_entries_time", "entries", ["scope", "time", "clock"])
+    op.create_index(
+        "ix_entries_time",
+        "entries",
+        ["scope", "time", "clock", "function", "kind", "has_attachments"],
+    )
     op.create_index("ix_entries_sheet", "entries", ["scope", "sealed", "day", "clock"])
     op.create_index(
         "ix_entries_amends", "entries", ["amends"], sqlite_where=sa.text("amends IS NOT NULL")
@@ -90,5 +94,6 @@ def upgrade() -> None:
         ending=Text,
         supplement=Boolean,
     )
+    op.create_index("ix_seals_ended", "seals", ["scope", "ended", "started"])
     _table("sealed_entries", ["entry", "seal"], entry=Text, seal=Text, scope=Text, late=Boolean)
     op.execute("CREATE VIRTUAL TABLE entry_search USING fts5(words, prefix='1 2', detail=full)")
