@@ -5,7 +5,7 @@ import re
 
 from app.domain.errors import Refused
 from app.domain.language import _
-from app.exchange._grid import located
+from app.exchange._grid import excerpt, located
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -21,7 +21,9 @@ _MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|table)|\{\\rtf)", re.IGNORECASE
 # Latin letters and typographic punctuation in UTF-8. No Italian cp1252 text has these pairs.
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Another alphabet read as cp1252 gives whole words of accented letters.
-_GARBLED = re.compile(r"(?=[^\x00-\x7f]{4})[^\x00-\x7f]{0,2}[À-ÿƒ][^\x00-\x7f]?[À-ÿƒ]")
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0«»…“”‘’–—•·]{4}")
+# cp1252 has è, æ and ð where Slovene and Croatian Windows has č, ć and đ.
+_SLAVIC = re.compile(r"è[aeiouk]|(?<=\w\w)[aiu]è\b|È[a-z]|[æðÆÐ]")
 
 
 def unsupported(what: str) -> Refused:
@@ -52,18 +54,28 @@ def decode(content: bytes, warnings: list[str]) -> str:
     except UnicodeDecodeError as error:
         raise _undecodable(content[: error.start], "cp1252") from None
     if garbled := _GARBLED.search(text):
+        cause = _("«{text}» è scritto in un'altra codifica. Salva il file come «CSV UTF-8» o XLSX.")
+        raise Refused(_about(garbled, cause))
+    if doubtful := _SLAVIC.search(text):
         cause = _(
-            "«{text}» sembra scritto in un'altra codifica. Se non è il testo giusto, "
-            "salva il file come «CSV UTF-8» o XLSX."
+            "«{text}» potrebbe essere scritto in un'altra codifica, con č, ć o đ. "
+            "Controlla il testo, e salva questi file come «CSV UTF-8» o XLSX."
         )
-        line = 1 + count_line_ends(text, 0, garbled.start())
-        warnings.append(located(line, "", cause.format(text=garbled[0])))
+        warnings.append(_about(doubtful, cause))
     return text
 
 
 def count_line_ends(text: str, start: int, end: int) -> int:
     both = text.count("\r\n", start, end)
     return text.count("\n", start, end) + text.count("\r", start, end) - both
+
+
+def _about(found: re.Match[str], cause: str) -> str:
+    text, at = found.string, found.start()
+    before = re.split(r"\W", text[max(0, at - 20) : at])[-1]
+    after = re.split(r"\W", text[found.end() : found.end() + 20])[0]
+    word = excerpt(before + found[0] + after)
+    return located(1 + count_line_ends(text, 0, at), "", cause.format(text=word))
 
 
 def _without_mark(content: bytes) -> tuple[bytes, str | None]:

@@ -15,6 +15,7 @@ MAX_COLUMNS = 256
 MAX_CELLS = 20_000_000
 MAX_CELL_LENGTH = 131_072  # also the default of the `csv` module, which is one for the process
 MAX_NESTING = 32
+MAX_RECORD_LENGTH = 4_000_000  # three of the longest texts, with every character escaped
 MAX_WORKSHEETS = 1_000
 
 ROWS_PER_REPORT = 1_000

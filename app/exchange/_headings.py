@@ -56,6 +56,8 @@ class Vocabulary:
             if heading
         }
         self._keys |= {plain(heading): key for heading, key in assigned.items()}
+        self._proper = {plain(name) for each in columns for name in (each.key, each.italian)}
+        self._proper |= {plain(heading) for heading in assigned}
 
     def key(self, heading: str) -> str | None:
         return self._keys.get(plain(heading))
@@ -96,6 +98,8 @@ class Vocabulary:
         parts: list[tuple[int, int, str]] = []
         unknown = []
         width = max((n + 1 for n, cell in enumerate(cells) if cell.strip()), default=0)
+        # Beside «Data», «Giorno» is something else: a synonym yields to the column's own name.
+        taken = {self.key(cell) for cell in cells if plain(cell) in self._proper}
         for index, heading in enumerate(cells[:width]):
             later = _CONTINUATION.fullmatch(heading.strip()[:_LONGEST_HEADING])
             key = self.key(later[1] if later else heading)
@@ -104,6 +108,8 @@ class Vocabulary:
                     unknown.append(index)
             elif later:
                 parts.append((int(later[2]), index, key))
+            elif key in taken and plain(heading) not in self._proper:
+                unknown.append(index)
             elif places.setdefault(key, index) != index:
                 cause = _(
                     "le colonne «{first}» e «{second}» indicano la stessa cosa. "

@@ -3,14 +3,17 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.exchange._decoding import count_line_ends
 from app.exchange._grid import (
+    MAX_CELL_LENGTH,
     MAX_COLUMNS,
     MAX_NESTING,
+    MAX_RECORD_LENGTH,
     ROWS_PER_REPORT,
     Budget,
     Grid,
@@ -18,6 +21,7 @@ from app.exchange._grid import (
     Number,
     excerpt,
     located,
+    too_long,
     too_wide,
 )
 
@@ -26,6 +30,7 @@ _START = re.compile(r'\s*(?:(?://|#|```)[^\r\n]*+\s*+)*+(?:\{\s*["}]|\[\s*[\[{\]
 # A byte-order mark stays in the middle when two files are joined.
 _SPACE = re.compile(r"[\s\ufeff]*")
 _BETWEEN = re.compile(r"[\s\ufeff]*,?\s*")
+_USUAL_LENGTH = 4096
 
 
 def looks_like_json(text: str) -> bool:
@@ -79,7 +84,7 @@ def _decode(
     decoder: json.JSONDecoder, text: str, at: int, line: int
 ) -> tuple[dict[str, object], int]:
     try:
-        record, end = decoder.raw_decode(text, at)
+        record, end = _bounded(decoder, text, at)
     except json.JSONDecodeError:
         cause = _("«{text}» non è JSON valido, o è incompleto. Correggi la riga.")
         cause = cause.format(text=excerpt(text[at : at + 80].splitlines()[0]))
@@ -92,6 +97,22 @@ def _decode(
             return record, end
         cause = _("ogni voce deve essere un oggetto JSON, tra parentesi graffe.")
     raise Refused(located(line, "", cause))
+
+
+def _bounded(decoder: json.JSONDecoder, text: str, at: int) -> tuple[object, int]:
+    """Decodes from a slice, so that one endless value is refused before it fills the memory."""
+    with suppress(json.JSONDecodeError):
+        record, length = decoder.raw_decode(text[at : at + _USUAL_LENGTH])
+        return record, at + length
+    try:
+        record, length = decoder.raw_decode(text[at : at + MAX_RECORD_LENGTH])
+    except json.JSONDecodeError as error:
+        at_the_cut = error.pos > MAX_RECORD_LENGTH - 16 or error.msg.startswith("Unterminated")
+        if at_the_cut and len(text) - at > MAX_RECORD_LENGTH:
+            cause = _("un oggetto JSON supera i {limit} caratteri. Scrivine uno per ogni voce.")
+            raise Refused(cause.format(limit=MAX_RECORD_LENGTH)) from None
+        raise
+    return record, at + length
 
 
 def _past(pattern: re.Pattern[str], text: str, at: int) -> int:
@@ -122,6 +143,8 @@ def _as_cell(value: object, line: int) -> str:
             if isinstance(each, list | dict)
             for child in (each.values() if isinstance(each, dict) else each)
         ]
+        if len(level) > MAX_CELL_LENGTH:
+            raise too_long(line)
         if not level:
             return Nested(json.dumps(value, ensure_ascii=False))
     raise _too_deep(line)

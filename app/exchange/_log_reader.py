@@ -10,10 +10,9 @@ from app.domain.functions import OPERATIONS
 from app.domain.language import _, ngettext
 from app.exchange._grid import excerpt, located
 from app.exchange._headings import plain
-from app.exchange._log_columns import EXERCISE_MARK
 from app.exchange._log_form import Form
 from app.exchange._moments import Moment, instant, read_date, read_time
-from app.exchange.tables import Nested, Row
+from app.exchange.tables import Nested, Problems, Row
 
 _KINDS = {plain(word): kind for kind in Kind for word in (kind.value, KIND_NAMES[kind])} | {
     "eventi": Kind.EVENT,
@@ -33,7 +32,8 @@ class EntryReader:
         self._form = Form()
         self._last_clock = timedelta()
         self._with_attachments: list[Row] = []
-        self._doubts: dict[str, Row] = {}
+        self._american: Row | None = None
+        self._day_first = False
 
     def entry(self, row: Row) -> ImportedEntry:
         """Raises `Refused` with the cause, and leaves naming the line to the caller."""
@@ -42,15 +42,14 @@ class EntryReader:
         for caption in row.captions:
             self._last_clock = timedelta()
             self._form.read(caption)
-        marked = plain(row["exercise"]) in (*_YES, plain(EXERCISE_MARK))
-        self.exercise |= marked or self._form.exercise
+        self.exercise |= plain(row["exercise"]) not in _NO or self._form.exercise
         time, strike = self._time(row), _flag(row["strike"])
         if not row["text"] and not strike:
             raise Refused(_("manca la descrizione. Scrivila o togli la riga."))
         if strike and not row["corrects"]:
             raise Refused(_("annulla una voce senza dire quale. Scrivi il suo ID in «Corregge»."))
         entry = NewEntry(
-            text=str(row["text"]),
+            text=str(row["text"] or "Voce annullata."),
             time=time,
             function=str(row["function"] or self._form.function or OPERATIONS),
             kind=_kind(row["kind"]),
@@ -64,8 +63,17 @@ class EntryReader:
         author, key, amends, reason = (str(row[k]) for k in ("author", "id", "corrects", "reason"))
         return ImportedEntry(row.line, entry, author, key, amends, reason, strike)
 
+    def check_date_order(self, problems: Problems) -> None:
+        """A wrong date cannot be taken out of the record again, so a doubt stops the import."""
+        if (row := self._american) and not self._day_first:
+            cause = _(
+                "con l'orario all'americana non è chiaro se viene prima il giorno o il mese. "
+                "Scrivi le date come 2026-03-12, oppure gli orari come 14:30."
+            )
+            problems.add(row.line, row.sheet, cause)
+
     def warnings(self) -> list[str]:
-        found = [located(row.line, row.sheet, cause) for cause, row in self._doubts.items()]
+        found = []
         if rows := self._with_attachments:
             cause = ngettext(
                 "gli allegati non sono nel file. I loro nomi restano nelle note.",
@@ -92,11 +100,8 @@ class EntryReader:
             cause = _("la data «{date}» e l'orario «{time}» indicano giorni diversi.")
             raise Refused(cause.format(date=excerpt(row["date"]), time=excerpt(row["time"])))
         if timed.am_pm and (timed.either_way or dated.either_way):
-            cause = _(
-                "l'orario è scritto all'americana, ma le date sono state lette come "
-                "giorno/mese/anno. Controlla che sia giusto."
-            )
-            self._doubts.setdefault(cause, row)
+            self._american = self._american or row
+        self._day_first |= timed.day_first or dated.day_first
         return time
 
     def _day_of_title(self, row: Row, clock: timedelta) -> date:
@@ -108,10 +113,10 @@ class EntryReader:
             raise Refused(cause.format(time=excerpt(row["time"])))
         if self._last_clock - clock > _OVERNIGHT:
             cause = _(
-                "l'orario sembra passare la mezzanotte, ma la voce ha preso il giorno del titolo. "
-                "Se è del giorno dopo, va corretta."
+                "l'orario sembra passare la mezzanotte, e il giorno del titolo non basta. "
+                "Scrivi anche la data, per esempio 13/03/2026 00:10."
             )
-            self._doubts.setdefault(cause, row)
+            raise Refused(cause)
         self._last_clock = clock
         return self._form.day
 
@@ -122,6 +127,14 @@ class EntryReader:
         self._with_attachments.append(row)
         # This enters the record, so it is never translated.
         return f"{row['notes']}\nAllegati non importati: {names}".lstrip()
+
+
+def withdrawal(row: Row) -> str:
+    """What a row of one of our exports says became of it, if it no longer holds."""
+    state = plain(row["entry_state"])
+    if state.startswith("annullata") or plain(row["struck_out"]) in _YES:
+        return "annullata"
+    return "corretta" if state.startswith("corretta") or row["corrected_by"] else ""
 
 
 def _attachment_names(cell: str) -> str:

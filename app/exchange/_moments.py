@@ -62,6 +62,8 @@ class Moment(Struct, frozen=True):
     am_pm: bool = False
     either_way: bool = False
     """Its date would be another one with the month first."""
+    day_first: bool = False
+    """Its date would not exist with the month first."""
 
 
 def read_time(cell: str) -> Moment:
@@ -74,6 +76,7 @@ def read_time(cell: str) -> Moment:
         raise _not_a_time(cell)
     if moment := _clock(text, dated=False) or _dated(text, cell):
         return moment
+    _refuse_if_serial(cell)
     raise _not_a_time(cell)
 
 
@@ -82,6 +85,7 @@ def read_date(cell: str) -> Moment:
     """A date, with or without a time."""
     if moment := _dated(fold(cell[:_LONGEST]), cell):
         return moment
+    _refuse_if_serial(cell)
     message = _("«{text}» non è una data. Scrivi giorno, mese e anno, per esempio 12/03/2026.")
     raise Refused(message.format(text=excerpt(cell)))
 
@@ -108,12 +112,14 @@ def _dated(text: str, cell: str) -> Moment | None:
     else:
         return None
     day = _date(found)
-    either_way = "mark" in found.re.groupindex and day.day <= 12 and day.day != day.month
+    numeric = "mark" in found.re.groupindex
+    either_way = numeric and day.day <= 12 and day.day != day.month
+    day_first = numeric and day.day > 12
     if not rest:
-        return Moment(day, either_way=either_way)
+        return Moment(day, either_way=either_way, day_first=day_first)
     if not (moment := _clock(rest, dated=True)):
         raise _not_a_time(cell)
-    return Moment(day, moment.clock, moment.offset, moment.am_pm, either_way)
+    return Moment(day, moment.clock, moment.offset, moment.am_pm, either_way, day_first)
 
 
 def _match_date(text: str) -> re.Match[str] | None:
@@ -167,6 +173,16 @@ def _clock(text: str, *, dated: bool) -> Moment | None:
         offset = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
         offset = -offset if found["sign"] == "-" else offset
     return Moment(None, clock, offset, bool(found["half"]))
+
+
+def _refuse_if_serial(cell: str) -> None:
+    """Only the spreadsheet knows whether it counts its days from 1900 or from 1904."""
+    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", cell):
+        message = _(
+            "«{text}» sembra una data mostrata come numero. "
+            "Nel foglio di calcolo dai alla colonna il formato «Data» e salva di nuovo."
+        )
+        raise Refused(message.format(text=excerpt(cell)))
 
 
 def _not_a_time(cell: str) -> Refused:

@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from app.domain import times
 from app.domain.entries import KIND_NAMES, ImportedEntry, Line
 from app.domain.errors import Refused
-from app.domain.language import _
+from app.domain.language import _, ngettext
 from app.domain.progress import Progress, unwatched
-from app.exchange._grid import ROWS_PER_REPORT, excerpt, phase
+from app.exchange._grid import ROWS_PER_REPORT, excerpt, located, phase
 from app.exchange._log_columns import COLUMNS, EXERCISE, EXERCISE_MARK, JSON_ONLY
 from app.exchange._log_form import Captions
-from app.exchange._log_reader import EntryReader
+from app.exchange._log_reader import EntryReader, withdrawal
 from app.exchange.tables import (
     Format,
     Problems,
@@ -51,11 +52,13 @@ def read_log(path: Path, progress: Progress = unwatched) -> LogFile:
             entries.append(reader.entry(row))
         except Refused as refusal:
             problems.add(row.line, row.sheet, str(refusal))
+    reader.check_date_order(problems)
     problems.refuse_if_any()
     _check_references(table.rows, entries)
+    warnings = [*table.warnings, *reader.warnings(), *_note_withdrawals(table.rows, entries)]
     progress(100, 100)
     empty = () if entries else (_("Il file ha le intestazioni ma nessuna voce."),)
-    return LogFile(tuple(entries), (*table.warnings, *reader.warnings(), *empty), reader.exercise)
+    return LogFile(tuple(entries), (*warnings, *empty), reader.exercise)
 
 
 def write_log(
@@ -128,6 +131,27 @@ def _check_references(rows: Sequence[Row], entries: Sequence[ImportedEntry]) -> 
                 row.line, row.sheet, cause.format(id=excerpt(each.key), line=first[each.key].line)
             )
     problems.refuse_if_any()
+
+
+def _note_withdrawals(rows: Sequence[Row], entries: list[ImportedEntry]) -> list[str]:
+    """A withdrawn entry must not pass for a standing one because its correction was cut out."""
+    corrected = {each.amends for each in entries if each.amends}
+    noted = []
+    for index, (row, each) in enumerate(zip(rows, entries, strict=True)):
+        if each.key not in corrected and (verdict := withdrawal(row)):
+            notes = f"{each.entry.notes}\nVoce {verdict} nel diario di origine.".lstrip()
+            entries[index] = replace(each, entry=replace(each.entry, notes=notes))
+            noted.append(row)
+    if not noted:
+        return []
+    cause = ngettext(
+        "la voce risulta corretta o annullata, ma la rettifica non è nel file. "
+        "Lo dicono le sue note.",
+        "{n} voci, da questa in poi, risultano corrette o annullate, ma le rettifiche non sono "
+        "nel file. Lo dicono le loro note.",
+        len(noted),
+    )
+    return [located(noted[0].line, noted[0].sheet, cause)]
 
 
 def _as_row(line: Line, by_id: Mapping[str, Line]) -> dict[str, Value]:

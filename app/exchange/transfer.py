@@ -4,6 +4,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
@@ -16,6 +17,7 @@ def import_log(post: Post, path: Path, progress: Progress = unwatched) -> Import
     """Add a file's entries, all or none. Those that the logbook already holds are skipped."""
     emergency = post.emergencies.current()
     file = read_log(path, phase(progress, 0, 30))
+    _refuse_if_switched(post, emergency)
     if file.exercise and not emergency.exercise:
         message = _(
             "{file} viene da un'esercitazione, e «{name}» è un'emergenza reale. "
@@ -29,5 +31,12 @@ def import_log(post: Post, path: Path, progress: Progress = unwatched) -> Import
 def export_log(post: Post, path: Path, progress: Progress = unwatched) -> Path:
     """Write the whole logbook in the format of the extension, and return where it was saved."""
     post.folder.refuse_as_target(path)
-    exercise = post.emergencies.current().exercise
-    return write_log(path, post.diario.lines(), exercise=exercise, progress=progress)
+    emergency, lines = post.emergencies.current(), post.diario.lines()
+    _refuse_if_switched(post, emergency)
+    return write_log(path, lines, exercise=emergency.exercise, progress=progress)
+
+
+def _refuse_if_switched(post: Post, emergency: Emergency) -> None:
+    """The window or another command may choose another emergency during a long read."""
+    if post.emergencies.current().id != emergency.id:
+        raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))

@@ -83,9 +83,9 @@ def test_an_export_reads_back_as_the_same_entries(tmp_path_factory, name, writte
 @pytest.mark.parametrize("name", FORMATS)
 def test_the_repeated_hour_and_the_longest_texts_survive(tmp_path, name):
     text = "=" + "è " * 49_999 + "x"
-    amends = Amendment("a" * 64, NOON, text)
+    amends = Amendment(f"{0:064x}", NOON, text)
     lines = [line(n, text, at, notes=text, amends=amends) for n, at in enumerate(REPEATED_HOUR)]
-    lines[0] = replace(lines[0], amended_by=lines[1].id)
+    lines[0] = replace(lines[0], entry=replace(lines[0].entry, amends=None), amended_by=lines[1].id)
     log = read_log(write_log(tmp_path / name, lines))
     assert [each.entry for each in log.entries] == [each.as_new() for each in lines]
     assert log.warnings == ()

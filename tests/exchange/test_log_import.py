@@ -157,6 +157,8 @@ def test_typed_cells_give_the_time_and_plain_texts(read, clock):
         (";12/03/2026 08:30-09:00;a", "non è un orario"),
         (";12/03 14:30;a", "non è un orario"),
         ("12/03;14:30;a", "«12/03» non è una data"),
+        ("46093;14:30;a", "data mostrata come numero"),
+        (";46093,6042;a", "data mostrata come numero"),
         ("30/02/2026;14:30;a", "non esiste"),
         ("12/03/0026;14:30;a", "l'anno non è valido"),
         ("03/25/2026;14:30;a", "il mese prima del giorno"),
@@ -189,11 +191,12 @@ def test_a_table_with_no_time_column_says_so_once(read):
         read("Fonte;Testo", "a;b")
 
 
-@pytest.mark.parametrize("rows", [["03/04/2026 2:30 PM;;a"], ["2:30 PM;03/04/2026;a"]])
-def test_an_american_clock_beside_a_doubtful_date_is_pointed_out(read, rows):
-    log = read("Orario;Data;Testo", *rows)
-    assert when(log) == ["2026-04-03T14:30:00+02:00"]
-    assert "giorno/mese/anno" in log.warnings[0]
+@pytest.mark.parametrize("row", ["03/04/2026 2:30 PM;;a", "2:30 PM;03/04/2026;a"])
+def test_an_american_clock_needs_a_date_that_shows_the_day_comes_first(read, row):
+    with pytest.raises(Refused, match=r"Riga 2: .*il giorno o il mese"):
+        read("Orario;Data;Testo", row)
+    log = read("Orario;Data;Testo", row, "9:00 AM;13/04/2026;b")
+    assert when(log) == ["2026-04-03T14:30:00+02:00", "2026-04-13T09:00:00+02:00"]
 
 
 @pytest.mark.parametrize("workbook", [False, True])
@@ -216,9 +219,11 @@ def test_a_form_with_its_day_left_blank_does_not_borrow_the_previous_one(read):
         read(*FORM, ["DIARIO DI SALA DEL GIORNO ....."], HEADER, ["10:00", "", "a"])
 
 
-def test_a_form_that_runs_past_midnight_is_pointed_out(read):
-    log = read("Diario di sala del 12/03/2026", HEADER, "23:50;;a", "00:10;;b")
-    assert ["Riga 4" in each and "mezzanotte" in each for each in log.warnings] == [True]
+def test_a_form_that_runs_past_midnight_must_give_the_date(read):
+    start = ("Diario di sala del 12/03/2026", HEADER, "23:50;;a")
+    with pytest.raises(Refused, match=r"Riga 4: .*mezzanotte"):
+        read(*start, "00:10;;b")
+    assert when(read(*start, "13/03/2026 00:10;;b"))[1] == "2026-03-13T00:10:00+01:00"
 
 
 def test_attachment_names_go_in_the_notes_with_a_warning(read):

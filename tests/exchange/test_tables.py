@@ -127,10 +127,24 @@ def test_whatever_is_left_out_is_named_in_a_warning(saved):
     assert "«Età»" in unknown
 
 
-def test_another_alphabet_in_a_legacy_encoding_is_pointed_out(saved):
-    (warning,) = read_table(saved("Nome\nAnna\nДмитрий\n".encode("cp1251")), COLUMNS).warnings
-    assert "Riga 3" in warning
+@pytest.mark.parametrize("name", ["Kočevje", "Gregorič", "Črnomelj", "Perić"])
+def test_slovene_letters_in_a_legacy_encoding_are_pointed_out(saved, name):
+    content = f"Nome\nAnna\n{name}\n".encode("cp1250")
+    (warning,) = read_table(saved(content), COLUMNS).warnings
+    assert warning.startswith(f"Riga 3: «{name.encode('cp1250').decode('cp1252')}»")
     assert "codifica" in warning
+
+
+def test_italian_and_french_in_the_windows_encoding_raise_no_doubt(saved):
+    text = "«È così…» “più…”\xa0– cioè a piè d’argine, Hélène è a 3°"
+    table = read_table(saved(f"Nome;Telefono\n{text};1".encode("cp1252")), COLUMNS)
+    assert (table.rows[0]["name"], table.warnings) == (text, ())
+
+
+def test_a_synonym_yields_to_the_columns_own_heading(saved):
+    table = read_table(saved("Place;Nome;Località\n1;Anna;Lugo\n"), COLUMNS)
+    assert table.rows[0].values == {"name": "Anna", "town": "Lugo"}
+    assert ["«Place»" in warning for warning in table.warnings] == [True]
 
 
 REFUSED = {
@@ -141,6 +155,9 @@ REFUSED = {
     "duplicate heading": ("Nome;Name\nA;B\n", "Riga 1: le colonne «Nome» e «Name»"),
     "missing column": ("Chi;Telefono\nA;1\n", "manca la colonna «Nome»; ci sono «Chi»"),
     "mixed encodings": (CLEAN.encode() + b"Cant\xf9\n", "Riga 4: .*codifica"),
+    "legacy Cyrillic": ("Nome\nAnna\nДмитрий".encode("cp1251"), "Riga 3: .*codifica"),
+    "legacy Greek": ("Nome\nΕλένη".encode("cp1253"), "Riga 2: .*codifica"),
+    "legacy Chinese": ("Nome\n策冬沥还".encode("gbk"), "Riga 2: .*codifica"),
     "empty": (" \n", "vuoto"),
     "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), r"\.xls"),
     "PDF": (b"%PDF-1.7\n", "PDF"),
@@ -156,6 +173,7 @@ REFUSED = {
     "bottomless JSON": ("[" * 100_000, "32 livelli"),
     "long cell": ("Nome\n" + "a" * 131_073, "Riga 2: .*131072"),
     "long JSON text": (json.dumps({"name": "a" * 131_073}), "Riga 1: .*131072"),
+    "endless JSON": ('{"x":[' + '"abcdefgh",' * 400_000 + '""]}', "Riga 1: .*4000000"),
     "many columns": ("Nome" + ";x" * 256, "256 colonne"),
     "many rows": ("Nome\n" + "a\n" * 250_000, "250000 righe"),
 }
