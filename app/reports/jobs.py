@@ -9,12 +9,12 @@ from msgspec import Struct
 
 from app._files import explained, free_name, safe_name, save_document, write_file
 from app.domain import forms, times
-from app.domain.errors import Refused
+from app.domain.errors import Refused, StorageFailed
 from app.domain.functions import STANDARD
 from app.domain.language import _
 from app.domain.log import fingerprint
 from app.domain.progress import Progress, unwatched
-from app.domain.sheets import Sheet
+from app.domain.sheets import Heading, Sheet
 from app.post import Post
 from app.reports import checking, diario
 
@@ -79,16 +79,20 @@ def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
         return _blank(post)
     heading = post.sheets.heading()
     images = post.diario.attachment_bytes if order.images else None
-    day = order.day.isoformat() if order.day else ""
     if order.what is What.CHRONOLOGY:
         entries = post.sheets.chronology(order.day)
         content = diario.chronology_pdf(heading, entries, images=images, progress=progress)
-        return Printout(_name(heading.codem or heading.emergency, "cronologia", day), content)
+        day = order.day.isoformat() if order.day else ""
+        return Printout(_name(heading, "cronologia", day), content)
     sheets = _sheets_for(post, order)
     printable = post.sheets.printable(sheets, lambda done, total: progress(0, total))
     content = diario.sheets_pdf(printable, images=images, progress=progress)
-    part = {What.SHEET: f"foglio {sheets[0].label}", What.DAY: day, What.ALL: "completo"}
-    return Printout(_name(heading.codem or heading.emergency, part[order.what]), content)
+    part = {
+        What.SHEET: f"foglio {sheets[0].label}",
+        What.DAY: sheets[0].day.isoformat(),
+        What.ALL: "completo",
+    }
+    return Printout(_name(heading, part[order.what]), content)
 
 
 def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Printout:
@@ -106,7 +110,7 @@ def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Print
         ],
         notes=notes,
     )
-    name = _name(heading.codem or heading.emergency, f"consegne foglio {briefing.sheet.label}")
+    name = _name(heading, f"consegne foglio {briefing.sheet.label}")
     return Printout(name, content)
 
 
@@ -134,10 +138,14 @@ def check(post: Post, path: Path, progress: Progress = unwatched) -> CheckedPdf:
 
 
 def _blank(post: Post) -> Printout:
-    emergency = post.status().emergency
+    try:
+        emergency = post.status().emergency
+    except StorageFailed:
+        # Paper is needed most when the store no longer opens.
+        emergency = None
     functions = [each.name for each in emergency.functions] if emergency else STANDARD
     heading = post.sheets.heading() if emergency else None
-    return Printout(_name("modulo in bianco"), diario.blank_pdf(heading, functions))
+    return Printout(_name(None, "modulo in bianco"), diario.blank_pdf(heading, functions))
 
 
 def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
@@ -152,5 +160,9 @@ def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
     raise Refused(_("Il {day} non ha fogli.").format(day=times.day_label(day)))
 
 
-def _name(*parts: str) -> str:
+def _name(heading: Heading | None, *parts: str) -> str:
+    if heading:
+        # A long name is cut here, or `safe_name` would cut off the part that tells files apart.
+        whose = heading.codem or heading.emergency[:40]
+        parts = ("ESERCITAZIONE" if heading.exercise else "", whose, *parts)
     return safe_name(" ".join(["Diario", *filter(None, parts)]).replace("/", "-") + ".pdf")
