@@ -95,6 +95,7 @@ def recover(session: Session) -> int:
 
 
 def _report_repair(session: Session, done: "Restored") -> int:
+    session.warn(*done.warnings)
     message = _("Eventi nell'archivio: {events}, di cui {kept} assenti dalla copia di sicurezza.")
     lines = [message.format(events=done.events, kept=done.kept)]
     if done.backup:
@@ -106,6 +107,7 @@ def _report_repair(session: Session, done: "Restored") -> int:
     value = {
         "events": done.events,
         "kept": done.kept,
+        "warnings": done.warnings,
         "backup": done.backup and str(done.backup),
         "set_aside": done.set_aside and str(done.set_aside),
     }

@@ -24,7 +24,14 @@ def path(typed: str) -> Path:
     if not typed.strip():
         raise click.BadParameter(_("il percorso è vuoto."))
     # Windows' shells leave `~` alone. A name such as `~bozza.pdf` is nobody's home, and stays.
-    return Path(os.path.expanduser(typed)).absolute()  # noqa: PTH111
+    found = Path(os.path.expanduser(typed)).absolute()  # noqa: PTH111
+    try:
+        found.resolve()
+    except RuntimeError:
+        raise Refused(
+            _("{path} è un collegamento che rimanda a sé stesso.").format(path=found)
+        ) from None
+    return found
 
 
 def count(typed: str) -> int:

@@ -31,6 +31,17 @@ def test_a_damaged_store_fails_to_verify_and_is_recovered_whole(campale, post):
     assert campale("verify")["ok"]
 
 
+def test_writing_to_a_database_that_went_back_in_time_points_to_recover(campale, post):
+    post.close()
+    earlier = post.folder.database.read_bytes()
+    campale("log", "add", "Persa")
+    post.folder.database.write_bytes(earlier)
+    campale("log", "add", "Nuova")
+    assert "campale recover" in campale.err
+    campale("recover")
+    assert sorted(campale.texts()) == ["Nuova", "Persa"]
+
+
 @pytest.mark.parametrize("words", [[], ["assente.pdf"], [__file__]])
 def test_what_cannot_be_verified_is_not_ok(fresh, words):
     verdict = fresh("verify", *words, status=1)

@@ -99,6 +99,12 @@ def test_an_impossible_path_is_refused_in_plain_words(campale, tmp_path, words):
     assert campale("verify")["ok"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="links need privileges on Windows")
+def test_a_link_to_itself_is_refused_in_plain_words(campale, tmp_path):
+    (tmp_path / "loop.pdf").symlink_to("loop.pdf")
+    assert "loop.pdf" in campale.refusal("print", "-o", tmp_path / "loop.pdf")
+
+
 def test_a_data_folder_that_is_a_file_is_refused(fresh):
     fresh.folder.touch()
     for words in (["init", "--post", "PCA", "--operator", "A"], ["demo", "--headless"]):
