@@ -1,0 +1,270 @@
+"""What the screens share: the post, its latest state, and the threads that do the work."""
+
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from msgspec import Struct
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from app.domain.emergencies import Emergency
+from app.domain.entries import Filter, Line
+from app.domain.errors import CampaleError, Cancelled, Refused, StoreDamaged
+from app.domain.language import _
+from app.domain.posts import Seat
+from app.domain.progress import Progress
+from app.domain.sheets import Sheet
+from app.post import Changes, Mark, Post
+from app.ui._drafts import Drafts
+from app.ui._notices import Action, Notices
+from app.ui._worker import Failed, T, Worker
+
+_POLL_MS = 500
+_SHOW_PROGRESS_AFTER = 0.3
+
+
+class Snapshot(Struct, frozen=True):
+    seat: Seat | None = None
+    operator: str = ""
+    emergency: Emergency | None = None
+    operators: tuple[str, ...] = ()
+    sheets: tuple[Sheet, ...] = ()
+    open_sheet: Sheet | None = None
+    follow_ups: tuple[Line, ...] = ()
+    last_notes: str = ""
+    recent_names: tuple[str, ...] = ()
+
+
+def _snapshot(post: Post) -> Snapshot:
+    status = post.status()
+    if status.emergency is None:
+        return Snapshot(status.seat, status.operator)
+    return Snapshot(
+        status.seat,
+        status.operator,
+        status.emergency,
+        tuple(each.name for each in post.operators.all()),
+        tuple(post.sheets.all()),
+        post.sheets.open(),
+        tuple(post.diario.lines(Filter(follow_up=True), sheets=False)),
+        post.sheets.last_notes(),
+        tuple(post.diario.recent_names()),
+    )
+
+
+class Desk(QObject):
+    """Every write goes through one thread, so the window never waits for the disk or a lock."""
+
+    lines_added = Signal(object)
+    changed = Signal()
+    """Anything may have changed: `state` is new, and lists should read again."""
+    state_changed = Signal()
+    """`state` is new."""
+    repair_wanted = Signal()
+
+    def __init__(self, post: Post, notices: Notices, parent: QObject) -> None:
+        super().__init__(parent)
+        self.post = post
+        self.notices = notices
+        self.state = Snapshot()
+        self.drafts = Drafts(post, self)
+        self.writer = Worker("writer", self)
+        self.reader = Worker("reader", self)
+        self._jobs: list[Job] = []
+        self._mark: Mark | None = None
+        self._last_trouble = ""
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+
+    @property
+    def emergency(self) -> Emergency:
+        """For the screens of a logbook, which exist only once there is one."""
+        assert self.state.emergency is not None
+        return self.state.emergency
+
+    @cached_property
+    def scratch(self) -> Path:
+        """For copies that a viewer opens. Removed when the window closes."""
+        return Path(tempfile.mkdtemp(prefix="campale-"))
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.writer.pending or self.reader.pending or self._jobs)
+
+    def start(self) -> None:
+        """Raises `CampaleError` if the store does not open."""
+        self._mark = None
+        self.state = self._look()[1] or Snapshot()
+        self._timer.start()
+
+    def resume(self) -> None:
+        """After a repair or a restore, trust nothing that was read before."""
+
+        def forget() -> None:
+            self._mark = None
+
+        self.write(forget)
+        self._timer.start()
+
+    def is_doing(self, title: str) -> bool:
+        return any(job.title == title for job in self._jobs)
+
+    def stop(self) -> None:
+        self._timer.stop()
+        for job in self._jobs:
+            job.stop()
+        self.reader.stop()
+        self.writer.stop(finish=True)
+        if "scratch" in vars(self):
+            shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def write(
+        self,
+        work: Callable[[], T],
+        done: Callable[[T], object] | None = None,
+        failed: Failed | None = None,
+    ) -> None:
+        """`done` runs once the screens show the result."""
+
+        def run() -> tuple[T, tuple[Changes | None, Snapshot | None] | CampaleError]:
+            result = work()
+            try:
+                return result, self._look()
+            except CampaleError as error:  # The write stands, and must not seem to have failed.
+                return result, error
+
+        def finish(answer: tuple[T, Any]) -> None:
+            result, news = answer
+            if isinstance(news, CampaleError):
+                self.report(news)
+            else:
+                self._publish(news)
+            if done:
+                done(result)
+
+        self.writer.submit(run, finish, failed or self.report)
+
+    def job(
+        self,
+        title: str,
+        work: Callable[[Progress], T],
+        done: Callable[[T], object],
+        failed: Failed | None = None,
+    ) -> "Job":
+        """Long work on a thread of its own, with progress and a way to stop it."""
+        job = Job(title, self)
+        self._jobs.append(job)
+
+        def end() -> None:
+            self._jobs.remove(job)
+            job.dismiss()
+
+        def succeed(result: T) -> None:
+            end()
+            if not job.superseded:
+                done(result)
+                self._poll()
+
+        def fail(error: CampaleError) -> None:
+            end()
+            if not job.superseded:
+                (failed or self.report)(error)
+
+        job.worker.submit(lambda: work(job.report), succeed, fail)
+        return job
+
+    def report(self, error: CampaleError, key: str = "failure") -> None:
+        if isinstance(error, Cancelled):
+            self.notices.done(str(error))
+        elif isinstance(error, StoreDamaged):
+            self.notices.fail(str(error), Action(_("Ripara"), self.repair_wanted.emit), "damage")
+        else:
+            self.notices.fail(str(error), key=key)
+
+    def _poll(self) -> None:
+        def failed(error: CampaleError) -> None:
+            if str(error) != self._last_trouble:
+                self._last_trouble = str(error)
+                self.report(error)
+
+        if not self.writer.pending:
+            self.writer.submit(self._look, self._publish, failed)
+
+    def _look(self) -> tuple[Changes | None, Snapshot | None]:
+        """On the writer's thread, which alone moves the mark."""
+        try:
+            changes = self.post.changes(self._mark)
+        except Refused:  # Not set up yet.
+            return None, _snapshot(self.post)
+        stale = changes.other or any(map(self._alters_state, changes.lines))
+        snapshot = _snapshot(self.post) if stale else None
+        self._mark = changes.mark
+        return changes, snapshot
+
+    def _alters_state(self, line: Line) -> bool:
+        sheet = self.state.open_sheet
+        return (
+            line.follow_up
+            or sheet is None
+            or line.entry.day != sheet.day
+            or sheet not in self.state.sheets[-3:]
+        )
+
+    def _publish(self, news: tuple[Changes | None, Snapshot | None]) -> None:
+        changes, snapshot = news
+        self._last_trouble = ""
+        if snapshot is not None and snapshot != self.state:
+            self.state = snapshot
+            self.state_changed.emit()
+        if changes and changes.other:
+            self.changed.emit()
+        elif changes and changes.lines:
+            self.lines_added.emit(changes.lines)
+
+
+class Job(QObject):
+    def __init__(self, title: str, desk: Desk) -> None:
+        super().__init__(desk)
+        self.worker = Worker("job", self)
+        self.superseded = False
+        self.title, self._notices, self._key = title, desk.notices, f"job-{id(self)}"
+        self._cancelled = threading.Event()
+        self._progress = (0, 0)
+        self._began = time.monotonic()
+        self._bar: Any = None
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._show)
+        self._timer.start()
+
+    def report(self, done: int, total: int) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled(_("Operazione interrotta. Nulla è stato modificato."))
+        self._progress = (done, total)
+
+    def supersede(self) -> None:
+        """Its result is no longer wanted."""
+        self.superseded = True
+        self._cancelled.set()
+
+    def stop(self) -> None:
+        self.supersede()
+        self.worker.stop()
+
+    def dismiss(self) -> None:
+        self._timer.stop()
+        self._notices.remove(self._key)
+        self.worker.stop()
+        self.deleteLater()
+
+    def _show(self) -> None:
+        if time.monotonic() - self._began < _SHOW_PROGRESS_AFTER:
+            return
+        self._bar = self._bar or self._notices.progress(self._key, self.title, self._cancelled.set)
+        done, total = self._progress
+        self._bar.setMaximum(1000 if done else 0)
+        self._bar.setValue(1000 * done // max(total, 1))

@@ -1,0 +1,238 @@
+"""The entry bar: type, Enter, recorded."""
+
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
+
+from app.domain import times
+from app.domain.entries import Kind, NewEntry
+from app.domain.errors import CampaleError, Refused
+from app.domain.language import _, ngettext
+from app.ui._desk import Desk
+from app.ui._diario.fields import Draft, EntryFields, decode, encode
+from app.ui._keys import Key
+from app.ui._kit.controls import Button, Paragraph, restyle
+from app.ui._kit.layouts import Flow, box, column, row
+from app.ui._kit.theme import TOUCH, px, room
+
+_DRAFTS = "entries"
+_MOST_LINES = 5
+
+
+class EntryBar(QFrame):
+    """Enter frees the bar at once. The text stays among the drafts until it is on disk."""
+
+    recorded = Signal(str)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.setProperty("role", "bar")
+        self._desk = desk
+        self._sending: dict[str, Draft] = {}
+        self._returned: list[Draft] = []
+        self._waits_for_files = False
+        self._outcome = ("", "")
+        fields = self.fields = EntryFields(desk, self, "chip")
+        self.text = fields.text
+        self.text.setProperty("role", "entry")
+        self.text.setPlaceholderText(_("Scrivi che cosa è successo e premi Invio"))
+        self.hint = Paragraph("", "muted")
+        self.button = Button(_("Registra"), self.record, "main", "keyboard-return")
+        self.button.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
+        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._attach = Button(
+            _("Allega un file"), fields.tray.pick, "quiet", "paperclip", bare=True
+        )
+        self._toggle = Button(
+            _("Altri campi"), self._toggle_more, "quiet", "dots-horizontal", bare=True
+        )
+        self._toggle.setCheckable(True)
+        self.more = box(
+            row((fields.addressee, 2), (fields.decided_by, 2), (fields.notes, 3), gap=6)
+        )
+        self.more.hide()
+        chips = (fields.time, fields.function, fields.kind, fields.source, fields.follow_up)
+        layout = column(
+            Flow(*chips, self._attach, self._toggle),
+            self.more,
+            fields.tray,
+            row((column(self.text, self.hint, gap=0), 1), column(None, self.button)),
+            gap=6,
+        )
+        layout.setContentsMargins(10, 8, 10, 6)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self._fit()
+        self._wire()
+        self._restore()
+
+    def record(self) -> None:
+        if self.fields.tray.copying:
+            self._waits_for_files = True
+            self._say(_("La voce sarà registrata appena gli allegati sono copiati."))
+            return
+        draft = self.fields.draft()
+        if not draft.entry.text.strip() and not draft.entry.attachments:
+            return
+        try:
+            entry = self.fields.entry()
+        except Refused as refusal:
+            self._say(str(refusal), "red")
+            return
+        self._sending[draft.receipt] = replace(draft, entry=entry, typed_time="")
+        diario, emergency = self._desk.post.diario, self._desk.emergency.id
+        self._next(entry)
+        self._say(_("Registrazione in corso…"))
+        self.text.setFocus()
+        self._desk.write(
+            partial(diario.record, entry, emergency=emergency, receipt=draft.receipt),
+            partial(self._stored, draft.receipt),
+            partial(self._failed, draft.receipt),
+        )
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange and self.layout():
+            self._fit()
+
+    def _wire(self) -> None:
+        fields = self.fields
+        fields.edited.connect(self._edited)
+        fields.tray.settled.connect(self._files_settled)
+        fields.kind.activated.connect(self._kind_chosen)
+        self.text.entered.connect(self.record)
+        self.text.document().documentLayout().documentSizeChanged.connect(self._fit_text)
+        self._desk.drafts.saved.connect(self._show_hint)
+        for line in fields.lines:
+            line.returnPressed.connect(self.text.setFocus)
+        for choice in (fields.function, fields.kind):
+            choice.list_closed.connect(self.text.setFocus)
+        actions: dict[Key, tuple[QWidget, Callable[[], object]]] = {
+            Key.TIME: (fields.time, lambda: self._visit(fields.time)),
+            Key.FUNCTION: (fields.function, lambda: self._visit(fields.function)),
+            Key.KIND: (fields.kind, lambda: self._visit(fields.kind)),
+            Key.SOURCE: (fields.source, lambda: self._visit(fields.source)),
+            Key.MARK: (fields.follow_up, fields.follow_up.toggle),
+            Key.ATTACH: (self._attach, fields.tray.pick),
+            Key.MORE: (self._toggle, self._toggle.click),
+        }
+        for key, (widget, action) in actions.items():
+            key.bind(self, action)
+            widget.setToolTip(f"{widget.accessibleName()} ({key.label})")
+        Key.CONFIRM.bind(self, self.record, inside=True)
+
+    def _visit(self, field: QWidget) -> None:
+        field.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        for choice in (self.fields.function, self.fields.kind):
+            if field is choice:
+                choice.showPopup()
+
+    def _kind_chosen(self) -> None:
+        if self.fields.kind.key == Kind.DECISION:
+            self._show_more(True)
+
+    def _toggle_more(self) -> None:
+        self._show_more(self._toggle.isChecked())
+        (self.fields.addressee if self.more.isVisibleTo(self) else self.text).setFocus()
+
+    def _show_more(self, wanted: bool) -> None:
+        """Fields that hold something are never hidden."""
+        entry = self.fields.draft().entry
+        shown = wanted or bool(entry.addressee or entry.decided_by or entry.notes)
+        self.more.setVisible(shown)
+        self._toggle.setChecked(shown)
+
+    def _restore(self) -> None:
+        saved = decode(self._desk.drafts.get(_DRAFTS))
+        has_receipt = self._desk.post.diario.has_receipt
+        self._returned = [d for d in saved if not d.is_blank and not has_receipt(d.receipt)]
+        came_back = bool(self._returned)
+        self._next(saved[-1].entry if saved else NewEntry(""))
+        if came_back:
+            self._say(_("Questa bozza non era stata registrata: Invio la registra."), "amber")
+
+    def _next(self, last: NewEntry) -> None:
+        """Make way for the next entry: one that came back, or a new one from the same source."""
+        fresh = Draft(NewEntry("", function=last.function, source=last.source))
+        self.fields.fill(self._returned.pop(0) if self._returned else fresh)
+        self._show_more(False)
+
+    def _stored(self, receipt: str, id: str) -> None:
+        entry = self._sending.pop(receipt).entry
+        self._save()
+        self.fields.remember(entry.source.strip(), entry.addressee.strip())
+        self._desk.notices.remove("unrecorded")
+        now = self._desk.post.now()
+        when = times.label_on(times.day_of(now), now if entry.time is None else entry.time)
+        if self.text.document().isEmpty():
+            self._say(_("Registrata, con orario {time}.").format(time=when), "green")
+        self.recorded.emit(id)
+
+    def _failed(self, receipt: str, error: CampaleError) -> None:
+        self._returned.append(self._sending.pop(receipt))
+        current = self.fields.draft()
+        if current.is_blank:
+            self._next(current.entry)
+        self._save()
+        self._say(_("Non registrata. Il testo è al sicuro qui: Invio per riprovare."), "red")
+        self._desk.report(error, "unrecorded")
+
+    def _files_settled(self, all_kept: bool) -> None:
+        waited, self._waits_for_files = self._waits_for_files, False
+        if waited and all_kept:
+            self.record()
+
+    def _edited(self) -> None:
+        self.fields.start_clock()
+        self._outcome = ("", "")
+        self._save()
+        self._show_hint()
+
+    def _save(self) -> None:
+        drafts = [*self._sending.values(), *self._returned, self.fields.draft()]
+        self._desk.drafts.put(_DRAFTS, encode(drafts))
+
+    def _say(self, text: str, ink: str = "") -> None:
+        self._outcome = (text, ink)
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        text, ink = self._outcome if self._outcome[0] else self._standing_hint()
+        if self._returned:
+            more = ngettext(
+                "Segue un'altra voce da registrare.",
+                "Seguono altre {n} voci da registrare.",
+                len(self._returned),
+            )
+            text, ink = f"{text} {more}", "red"
+        if text != self.hint.text():
+            self.hint.setText(text)
+        restyle(self.hint, "ink", ink)
+
+    def _standing_hint(self) -> tuple[str, str]:
+        if self.fields.time.text().strip():
+            try:
+                time = self.fields.typed_time()
+            except Refused as refusal:
+                return str(refusal), ""
+            if time > self._desk.post.now() + 10 * times.MINUTE:
+                message = _("Orario della voce: {time}, nel futuro.")
+                return message.format(time=times.full_label(time)), "amber"
+            return _("Orario della voce: {time}").format(time=times.full_label(time)), "blue"
+        keys = _("Maiusc+Invio va a capo · F1 tutti i tasti")
+        saved = self._desk.drafts.is_saved and not self.text.document().isEmpty()
+        return (f"{keys} · {_('Bozza salvata')}" if saved else keys), ""
+
+    def _fit(self) -> None:
+        fields = self.fields
+        fields.time.setFixedWidth(px(74) + 18)
+        fields.source.setMinimumWidth(room(120))
+        fields.notes.setFixedHeight(TOUCH)
+        self._fit_text()
+
+    def _fit_text(self) -> None:
+        lines = min(max(round(self.text.document().size().height()), 1), _MOST_LINES)
+        self.text.setFixedHeight(max(lines * px(20) + 12, TOUCH))

@@ -1,0 +1,119 @@
+"""The dark frame around the screens: the header and the places to go."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
+
+from app.domain import times
+from app.domain.emergencies import Alert
+from app.domain.language import _
+from app.ui import _wording
+from app.ui._desk import Desk
+from app.ui._keys import Key
+from app.ui._kit import icons
+from app.ui._kit.controls import Elided, Label, restyle
+from app.ui._kit.layouts import STRETCH, Side, column, row
+from app.ui._kit.theme import font, look, room
+from app.ui._upkeep import Upkeep
+
+
+class Header(QFrame):
+    def __init__(self, desk: Desk, upkeep: Upkeep) -> None:
+        super().__init__()
+        self.setProperty("role", "frame")
+        self._desk, self._upkeep = desk, upkeep
+        self.name, self.where = Elided("", "title"), Elided("", "muted")
+        self.alert, self.exercise = Label(), Label(_("ESERCITAZIONE"))
+        self.exercise.setProperty("pill", "caution")
+        self.backup = Label("", "muted")
+        self.clock, self.who = Label("", "title"), Elided("", "muted")
+        digits = font()
+        digits.setFeature(digits.Tag("tnum"), 1)
+        self.clock.setFont(digits)
+        for each in (self.clock, self.who):
+            each.setAlignment(Qt.AlignmentFlag.AlignRight)
+        for each in (self.alert, self.exercise):
+            each.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        line = row(
+            column(self.name, self.where, gap=0),
+            row(self.alert, self.exercise, gap=6),
+            STRETCH,
+            column(Label(_("Solo su questo PC")), self.backup, gap=0),
+            STRETCH,
+            column(self.clock, self.who, gap=0),
+            gap=18,
+        )
+        line.setContentsMargins(16, 8, 16, 8)
+        self.setLayout(line)
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        desk.state_changed.connect(self._refresh)
+        upkeep.backed_up.connect(self._refresh)
+        self._refresh()
+        self._tick()
+
+    def _refresh(self) -> None:
+        emergency, seat = self._desk.emergency, self._desk.state.seat
+        tag = _("postazione {tag}").format(tag=seat.tag if seat else "")
+        self.name.setText(emergency.name)
+        self.where.setText(f"{emergency.codem or _('senza CODEM')} · {emergency.post_name} · {tag}")
+        alert = _("Emergenza chiusa") if emergency.closed else _wording.alert_name(emergency)
+        self.alert.setText(alert.upper())
+        alarm = emergency.alert is Alert.S2 and not emergency.closed
+        restyle(self.alert, "pill", "alarm" if alarm else "plain")
+        self.exercise.setVisible(emergency.exercise)
+        self._show_day()
+
+    def _tick(self) -> None:
+        now = self._desk.post.now()
+        self.clock.setText(times.clock_label(now, seconds=True))
+        self._show_day()
+        self._timer.start(times.SECOND - now % times.SECOND)
+
+    def _show_day(self) -> None:
+        today, last = times.day_of(self._desk.post.now()), self._upkeep.last_backup
+        self.who.setText(f"{_wording.short_day(today)} · {self._desk.state.operator}")
+        self.backup.setText(
+            _("ultima copia {time}").format(time=times.label_on(today, last))
+            if last
+            else _("ancora nessuna copia")
+        )
+
+
+class _Place(QToolButton):
+    def __init__(self, key: Key, name: str, icon: str) -> None:
+        super().__init__()
+        self._icon = icon
+        self.setProperty("role", "place")
+        self.setText(name)
+        self.setAccessibleName(name)
+        self.setToolTip(key.label)
+        self.setCheckable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has its key
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._dress()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._dress()
+        super().changeEvent(event)
+
+    def _dress(self) -> None:
+        self.setIcon(icons.icon(self._icon, room(24), look.colours.frame_ink))
+        self.setIconSize(QSize(room(24), room(24)))
+
+
+class Navigation(Side):
+    def __init__(self, places: Sequence[tuple[Key, str, str]], go: Callable[[Key], object]) -> None:
+        self.places = {key: _Place(key, name, icon) for key, name, icon in places}
+        *upper, last = self.places.values()
+        super().__init__(column(*upper, STRETCH, last, gap=4, margin=6), 88)
+        self.setProperty("role", "frame")
+        for key, place in self.places.items():
+            place.clicked.connect(lambda _checked=False, key=key: go(key))
+
+    def mark(self, current: Key) -> None:
+        for key, place in self.places.items():
+            place.setChecked(key is current)

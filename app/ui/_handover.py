@@ -1,0 +1,117 @@
+"""The change of shift: what the incoming responsabile di sala must know, and both signatures."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from app.domain import times
+from app.domain.entries import Line
+from app.domain.language import _, ngettext
+from app.domain.progress import Progress
+from app.domain.sheets import Sheet
+from app.post import Briefing
+from app.ui import _wording
+from app.ui._diario.lines import Banded, LineList
+from app.ui._forms import Form, SignerBox
+from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
+from app.ui._kit.layouts import Side, box, captioned, column, row, scrolling, title_row
+from app.ui._screen import Screen, Shell
+
+if TYPE_CHECKING:
+    from app.reports.jobs import Printout
+
+
+class _Signatures(Form):
+    def __init__(self, screen: "HandoverScreen") -> None:
+        super().__init__(screen.desk, _("Sigilla il foglio"), "card")
+        self._screen = screen
+        self.notes = Area(_("Consegne"), _("Che cosa deve sapere chi monta"))
+        self.desk.drafts.keep("handover.notes", self.notes)
+        self.outgoing = SignerBox(self.desk, _("Smonta"), _("Confermo e consegno"))
+        self.incoming = SignerBox(self.desk, _("Monta"), _("Ho letto e prendo in carico"))
+        fields = column((captioned(self.notes), 1), self.outgoing, self.incoming)
+        self.lay_out((scrolling(fields), 1), self.error, self.button)
+
+    def confirm(self) -> None:
+        signers = self.outgoing.signer(), self.incoming.signer()
+        hand_over, seen = self.desk.post.sheets.hand_over, self._screen.seen
+        self.submit(partial(hand_over, *signers, self.notes.toPlainText(), seen=seen), self._sealed)
+
+    def _sealed(self, sheet: Sheet) -> None:
+        self.notes.clear()
+        self.outgoing.reset()
+        self.incoming.reset()
+        message = _("{sheet} sigillato. Ora è responsabile di sala {name}.")
+        name = self.desk.emergency.room_lead
+        self.desk.notices.done(message.format(sheet=_wording.sheet_name(sheet), name=name))
+        self._screen.shell.upkeep.back_up(at_once=True)
+        if self.isVisible():
+            self._screen.shell.print_sheet(sheet)
+
+
+class HandoverScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.seen: frozenset[str] = frozenset()
+        self.summary, self.waiting = Paragraph("", "muted"), Remark()
+        self.list = LineList(_("Da sapere"), lambda: times.day_of(self.desk.post.now()), whole=True)
+        self.list.empty = _("In questo turno: nessuna decisione, e niente da seguire.")
+        self.form = _Signatures(self)
+        heading = row(
+            (Label(_("Cambio turno"), "title"), 1),
+            Button(_("Stampa le consegne"), self.print, icon="printer"),
+        )
+        listed = box(column(self.list, margin=1), "card")
+        page = column(heading, self.summary, self.waiting, (listed, 1), gap=6)
+        side = column(title_row(Label(_("Firme"), "title"), self.back), (self.form, 1), gap=6)
+        self.lay_out(row((page, 1), Side(side, 370), gap=12))
+        for signal in (self.desk.changed, self.desk.lines_added):
+            signal.connect(self._refresh)
+
+    def enter(self) -> None:
+        if not self.form.outgoing.name.text():
+            self.form.outgoing.reset(self.desk.emergency.room_lead)
+        self.form.outgoing.arrange()
+        self.form.incoming.arrange()
+        self._refresh()
+        self.form.notes.setFocus()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.desk.reader.submit(self.desk.post.sheets.briefing, self._show, self.desk.report)
+
+    def _show(self, briefing: Briefing) -> None:
+        banded = [
+            *_section(_("Decisioni del turno"), briefing.decisions),
+            *_section(_("Da seguire"), briefing.follow_ups),
+        ]
+        if [line.id for line, _band in banded] != [line.id for line in self.list.lines]:
+            # What was confirmed as read is no longer what the page says.
+            self.form.incoming.agrees.setChecked(False)
+        self.seen = briefing.entries
+        self.list.show_lines(banded)
+        summary = ngettext(
+            "Turno iniziato il {since}. {sheet} contiene {n} voce.",
+            "Turno iniziato il {since}. {sheet} contiene {n} voci.",
+            len(briefing.entries),
+        )
+        name = _wording.sheet_name(briefing.sheet)
+        self.summary.setText(summary.format(since=times.full_label(briefing.since), sheet=name))
+        labels = ", ".join(each.label for each in briefing.waiting)
+        waiting = _("Fogli che attendono la firma del Comando: {sheets}.").format(sheets=labels)
+        self.waiting.say(waiting if labels else "", "amber")
+
+    def print(self) -> None:
+        form = self.form
+        said = form.outgoing.name.text(), form.incoming.name.text(), form.notes.toPlainText()
+
+        def make(_progress: Progress) -> "Printout":
+            from app.reports.jobs import handover_page
+
+            return handover_page(self.desk.post, *said)
+
+        self.shell.print_other(_("Consegne"), make)
+
+
+def _section(title: str, lines: Sequence[Line]) -> list[Banded]:
+    return [(line, "" if n else f"{title}: {len(lines)}") for n, line in enumerate(lines)]

@@ -1,0 +1,69 @@
+"""Every shortcut. The list under F1 is this table."""
+
+from collections.abc import Callable
+from enum import Enum
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from app.domain.language import N_
+
+
+class Key(Enum):
+    WRITE = ("F2", N_("Scrivi nel diario, da qualsiasi schermata"))
+    RECORD = ("Return", N_("Registra la voce"))
+    NEW_LINE = ("Shift+Return", N_("Vai a capo"))
+    TIME = ("Alt+O", N_("Orario: 1430, 14.30, ieri 23:50"))
+    FUNCTION = ("Alt+F", N_("Funzione"))
+    KIND = ("Alt+T", N_("Tipo di voce"))
+    SOURCE = ("Alt+N", N_("Fonte"))
+    ATTACH = ("Alt+A", N_("Allega un file; puoi anche trascinarlo o incollarlo"))
+    MORE = ("Alt+D", N_("Destinatario, chi ha deciso, note"))
+    MARK = ("Alt+S", N_("La voce che stai scrivendo è da seguire"))
+
+    LIST = ("F3", N_("Vai all'elenco delle voci; Invio apre quella scelta"))
+    SEARCH = ("Ctrl+F", N_("Cerca nel diario"))
+    FILTER = ("Ctrl+L", N_("Filtri"))
+    CORRECT = ("Ctrl+R", N_("Rettifica la voce scelta, o l'ultima"))
+    STRIKE = ("Ctrl+K", N_("Annulla la voce scelta, o l'ultima"))
+    FOLLOW = ("Ctrl+D", N_("Segna la voce scelta come da seguire, o come risolta"))
+
+    HANDOVER = ("Ctrl+T", N_("Cambio turno"))
+    OPERATOR = ("Ctrl+O", N_("Cambia l'operatore alla postazione"))
+    PRINT = ("Ctrl+P", N_("Stampa"))
+    SAVE = ("Ctrl+S", N_("Nell'anteprima di stampa, salva il PDF"))
+    CONFIRM = ("Ctrl+Return; Ctrl+Enter", N_("Conferma il modulo su cui ti trovi"))
+    BACK = ("Esc", N_("Chiudi il pannello o la ricerca, torna al diario"))
+
+    DIARIO = ("Ctrl+1", N_("Diario"))
+    SHEETS = ("Ctrl+2", N_("Fogli"))
+    EMERGENCY = ("Ctrl+3", N_("Emergenza"))
+    PEOPLE = ("Ctrl+4", N_("Persone"))
+    SYSTEM = ("Ctrl+5", N_("Sistema"))
+    NOTICE = ("F6", N_("Vai all'avviso in alto"))
+    LARGER = ("Ctrl++; Ctrl+=", N_("Testo più grande"))
+    SMALLER = ("Ctrl+-", N_("Testo più piccolo"))
+    THEME = ("Ctrl+N", N_("Tema diurno o notturno"))
+    HELP = ("F1", N_("Questo elenco"))
+
+    @property
+    def sequences(self) -> list[QKeySequence]:
+        return QKeySequence.listFromString(self.value[0])
+
+    @property
+    def label(self) -> str:
+        return self.sequences[0].toString(QKeySequence.SequenceFormat.NativeText)
+
+    @property
+    def purpose(self) -> str:
+        return self.value[1]
+
+    def bind(self, widget: QWidget, action: Callable[[], object], *, inside: bool = False) -> None:
+        """The key works while `widget` shows or, with `inside`, while it has the focus."""
+        shortcut = QShortcut(widget)
+        shortcut.setKeys(self.sequences)
+        shortcut.setAutoRepeat(False)
+        if inside:
+            shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        shortcut.activated.connect(lambda: action())

@@ -1,0 +1,247 @@
+"""Labels, buttons and fields. None of them reads markup, whatever text it is given."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import QEvent, QRect, QSize, QStringListModel, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QCompleter,
+    QLabel,
+    QLineEdit,
+    QListView,
+    QPlainTextEdit,
+    QPushButton,
+    QSizePolicy,
+    QStyledItemDelegate,
+    QWidget,
+)
+
+from app.domain.text import MAX_TEXT
+from app.ui._kit import icons
+from app.ui._kit.theme import look, room
+
+_LONG_WORD = re.compile(r"\S{25,}")
+_MAY_BREAK = "\u200b"
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property on which the style sheet depends."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+class Label(QLabel):
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setText(text)
+
+
+class Paragraph(Label):
+    """Wraps, also inside a path or an unbroken word."""
+
+    def __init__(self, text: str = "", role: str = "") -> None:
+        super().__init__(text, role)
+        self.setWordWrap(True)
+
+    def setText(self, text: str) -> None:
+        super().setText(_LONG_WORD.sub(lambda word: _MAY_BREAK.join(word[0]), text))
+
+    def text(self) -> str:
+        return super().text().replace(_MAY_BREAK, "")
+
+
+class Remark(Paragraph):
+    """Takes room only while it has something to say."""
+
+    def __init__(self) -> None:
+        super().__init__("", "muted")
+        self.hide()
+
+    def say(self, text: str, ink: str = "") -> None:
+        self.setText(text)
+        restyle(self, "ink", ink)
+        self.setVisible(bool(text))
+
+
+class Elided(Label):
+    """One line of users' text, which gives way with «…» when room is short."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(room(40), super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width() + 1
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), shown)
+
+
+class Button(QPushButton):
+    """With `icon` and `bare`, the text is only its accessible name and tooltip."""
+
+    def __init__(
+        self,
+        text: str,
+        action: Callable[[], object],
+        role: str = "",
+        icon: str = "",
+        *,
+        bare: bool = False,
+    ) -> None:
+        super().__init__()
+        self._icon = icon
+        self.setProperty("role", role)
+        self.setAutoDefault(True)  # so that Enter presses the button that has the focus
+        if bare:
+            self.setAccessibleName(text)
+            self.setToolTip(text)
+        else:
+            self.rename(text)
+        self.clicked.connect(lambda: action())
+        self._dress()
+
+    def rename(self, text: str) -> None:
+        self.setText(text.replace("&", "&&"))
+        self.setAccessibleName(text)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange:
+            self._dress()
+        super().changeEvent(event)
+
+    def _dress(self) -> None:
+        if self._icon:
+            main, size = self.property("role") == "main", room(20)
+            colour = look.colours.on_accent if main else look.colours.ink
+            self.setIcon(icons.icon(self._icon, size, colour))
+            self.setIconSize(QSize(size, size))
+
+
+class Check(QCheckBox):
+    def __init__(self, text: str) -> None:
+        super().__init__(text.replace("&", "&&"))
+        self.setAccessibleName(text)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        on, colours = self.isChecked(), look.colours
+        with QPainter(self) as painter:
+            name = "checkbox-marked" if on else "checkbox-blank-outline"
+            box = QRect(2, 0, room(24), self.height())
+            icons.draw(painter, name, box, colours.accent if on else colours.muted)
+
+
+class Field(QLineEdit):
+    def __init__(self, name: str, hint: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setPlaceholderText(hint)
+        self.setProperty("role", role)
+        # Beyond every limit of ours, so that a long paste is refused rather than cut silently.
+        self.setMaxLength(2 * MAX_TEXT)
+        self._offered: QStringListModel | None = None
+
+    def offer(self, names: Sequence[str]) -> None:
+        """Complete these names as the operator types."""
+        if self._offered is None:
+            self._offered = QStringListModel(self)
+            completer = QCompleter(self._offered, self)
+            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+            popup = _choices()
+            completer.setPopup(popup)
+            popup.setItemDelegate(QStyledItemDelegate(popup))
+            self.setCompleter(completer)
+        if self._offered.stringList() != list(names):
+            self._offered.setStringList(list(names))
+
+
+class Pin(Field):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, name)
+        self.setEchoMode(QLineEdit.EchoMode.Password)
+
+
+class Area(QPlainTextEdit):
+    def __init__(self, name: str, hint: str = "", role: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setPlaceholderText(hint)
+        self.setProperty("role", role)
+        self.setTabChangesFocus(True)
+        self.setMinimumHeight(room(64))
+
+    def sizeHint(self) -> QSize:
+        return QSize(room(200), room(96))
+
+
+class Choice(QComboBox):
+    """Each option is a label and the text key that stands for it."""
+
+    list_closed = Signal()
+
+    def __init__(self, name: str, options: Iterable[tuple[str, str]] = (), role: str = "") -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setProperty("role", role)
+        self.setView(_choices())
+        self.setItemDelegate(QStyledItemDelegate(self))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self._options: list[tuple[str, str]] = []
+        self.offer(options)
+
+    @property
+    def key(self) -> str:
+        return self._options[self.currentIndex()][1] if self._options else ""
+
+    def choose(self, key: str) -> None:
+        keys = [each for _label, each in self._options]
+        self.setCurrentIndex(keys.index(key) if key in keys else max(self.currentIndex(), 0))
+
+    def offer(self, options: Iterable[tuple[str, str]]) -> None:
+        """Replace the options, keeping the chosen one if it is still among them."""
+        options, chosen = list(options), self.key
+        if options != self._options:
+            self._options = options
+            self.blockSignals(True)
+            self.clear()
+            self.addItems([label for label, _key in options])
+            self.choose(chosen)
+            self.blockSignals(False)
+
+    def sizeHint(self) -> QSize:
+        return super().sizeHint().boundedTo(QSize(room(260), 1000))
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def hidePopup(self) -> None:
+        was_open = self.view().isVisible()
+        super().hidePopup()
+        if was_open:
+            self.list_closed.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling a form must not change its values.
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            box = QRect(self.width() - room(26), 0, room(22), self.height())
+            icons.draw(painter, "menu-down", box, look.colours.ink)
+
+
+def _choices() -> QListView:
+    view = QListView()
+    view.setProperty("role", "choices")
+    return view

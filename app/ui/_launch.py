@@ -1,0 +1,137 @@
+"""From a data folder to a running window, and from one window to the next."""
+
+import logging
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from msgspec.structs import replace
+from PySide6.QtCore import QEventLoop, QLibraryInfo, QLocale, Qt, QTimer, QTranslator
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from app.domain.errors import CampaleError, Refused
+from app.post import Post
+from app.ui._kit import icons, theme
+from app.ui._window import Next, Window
+from app.ui._worker import presentable
+
+_REFUSAL_SHOWN_MS = 6000
+
+
+def run(folder: Path, *, exercise: bool = False) -> int:
+    """Open the window on a data folder, or on its exercise. Returns the exit status."""
+    application = start_application()
+    next: Next = Next.EXERCISE if exercise else Next.REAL
+    while next is not Next.QUIT:
+        exercise = next is Next.EXERCISE or (next is Next.SAME and exercise)
+        try:
+            with _exercise_in(folder) if exercise else Post(folder) as post:
+                speak(application, post)
+                post.claim_window()
+                next = _stay(Window(post, folder if exercise else None), post)
+        except CampaleError as error:
+            _refuse(error)
+            return 1
+    return 0
+
+
+def start_application() -> QApplication:
+    application = QApplication.instance() or QApplication(["campale"])
+    assert isinstance(application, QApplication)
+    application.setApplicationName("Campale")
+    application.setQuitOnLastWindowClosed(False)
+    application.setStyle("Fusion")
+    application.setWindowIcon(icons.icon("notebook", 64, theme.ALARM.ground))
+    return application
+
+
+def speak(application: QApplication, post: Post) -> None:
+    """Our messages, Qt's own, and the names of days, all in this seat's language."""
+    post.speak()
+    italian = post.settings().language == "it"
+    QLocale.setDefault(QLocale("it_IT" if italian else "en_GB"))
+    translator = application.findChild(QTranslator) or QTranslator(application)
+    application.removeTranslator(translator)
+    folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
+    if italian and translator.load("qtbase_it", folder):
+        application.installTranslator(translator)
+
+
+def _exercise_in(folder: Path) -> Post:
+    from app.post.exercise import prepare_exercise
+
+    post = Post(prepare_exercise(folder), use_keyring=False)
+    if not post.folder.settings.exists():
+        with Post(folder) as real:
+            post.save_settings(replace(real.settings(), second_backup_folder=""))
+    return post
+
+
+def _stay(window: Window, post: Post) -> Next:
+    loop = QEventLoop()
+    window.closed.connect(loop.quit)
+    with _errors_shown(window, post.folder.errors), _closed_by_signals(window):
+        screen = window.screen().availableGeometry()
+        fills = (
+            screen.width() <= window.width() + 200 and QApplication.platformName() != "offscreen"
+        )
+        window.showMaximized() if fills else window.show()
+        loop.exec()
+        if window.workplace:
+            for problem in post.care.back_up_automatically(at_once=True):
+                logging.getLogger(__name__).warning(problem)
+    window.deleteLater()
+    return window.next
+
+
+@contextmanager
+def _errors_shown(window: Window, file: Path) -> Iterator[None]:
+    """A bug goes to the error log, and the logbook stays usable."""
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        window.desk.report(presentable(error))
+
+    handler = RotatingFileHandler(file, maxBytes=2**20, backupCount=1, encoding="utf-8", delay=True)
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+    log = logging.getLogger("app")
+    log.addHandler(handler)
+    hook, sys.excepthook = sys.excepthook, show
+    try:
+        yield
+    finally:
+        sys.excepthook = hook
+        log.removeHandler(handler)
+        with suppress(OSError):
+            handler.close()
+
+
+@contextmanager
+def _closed_by_signals(window: Window) -> Iterator[None]:
+    """Ctrl+C and a shutdown save the drafts, as closing the window does."""
+    handled = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(s, lambda *_a: QTimer.singleShot(0, window.close)) for s in handled]
+    # Python runs a handler only when it next runs any code.
+    pulse = QTimer(window, interval=300)
+    pulse.timeout.connect(lambda: None)
+    pulse.start()
+    try:
+        yield
+    finally:
+        for each, handler in zip(handled, before, strict=True):
+            signal.signal(each, handler)
+
+
+def _refuse(error: CampaleError) -> None:
+    if sys.stderr:
+        print(error, file=sys.stderr, flush=True)
+    box = QMessageBox(QMessageBox.Icon.Warning, "Campale", "")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(str(error))
+    # Forgotten behind the first window, this one would keep a process alive for days.
+    if isinstance(error, Refused) or QApplication.platformName() == "offscreen":
+        QTimer.singleShot(_REFUSAL_SHOWN_MS, box, box.accept)
+    box.exec()

@@ -1,0 +1,118 @@
+"""Messages and progress, above the screen. They never take the focus."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
+from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
+
+from app.domain.language import _
+from app.ui._kit.controls import Button, Paragraph
+from app.ui._kit.layouts import column, row
+from app.ui._kit.theme import room
+
+_DONE_MS = 12_000
+_MOST = 3
+_LONGEST = 700
+
+
+class Action(NamedTuple):
+    label: str
+    run: Callable[[], object]
+
+
+class Notice(QFrame):
+    def __init__(
+        self, text: str, tone: str, action: Action | None, dismiss: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self.text, self.tone = text, tone
+        self.setProperty("tone", tone)
+        self.buttons = [Button(*action)] if action else []
+        self.buttons.append(Button(_("Chiudi l'avviso"), dismiss, "quiet", "close", bare=True))
+        for button in self.buttons:
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        shown = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+        self.line = row((Paragraph(shown), 1), *self.buttons)
+        self.line.setContentsMargins(12, 2, 2, 2)
+        self.setLayout(self.line)
+
+
+class Notices(QWidget):
+    """A notice replaces the earlier one with the same key."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown: dict[str, Notice] = {}
+        self._column = column(gap=4)
+        self._column.setContentsMargins(12, 8, 12, 0)
+        self.setLayout(self._column)
+        self.hide()
+
+    def done(self, text: str, action: Action | None = None) -> None:
+        """Says that something worked, and goes away by itself."""
+        notice = self._add("done", text, "green", action)
+        QTimer.singleShot(_DONE_MS, notice, lambda: self._expire(notice))
+
+    def warn(
+        self,
+        key: str,
+        text: str,
+        action: Action | None = None,
+        dismissed: Callable[[], object] | None = None,
+    ) -> None:
+        self._add(key, text, "amber", action, dismissed)
+
+    def fail(self, text: str, action: Action | None = None, key: str = "failure") -> None:
+        self.remove("done")
+        self._add(key, text, "red", action)
+
+    def progress(self, key: str, text: str, cancel: Callable[[], object]) -> QProgressBar:
+        notice = self._add(key, text, "blue", Action(_("Interrompi"), cancel))
+        notice.buttons.pop().hide()
+        bar = QProgressBar(textVisible=False, maximum=0)
+        bar.setAccessibleName(text)
+        bar.setFixedWidth(room(260))
+        notice.line.insertWidget(1, bar)
+        return bar
+
+    def remove(self, key: str) -> None:
+        if notice := self.shown.pop(key, None):
+            notice.hide()
+            notice.deleteLater()
+            self._arrange()
+
+    def take_focus(self) -> None:
+        if self.shown:
+            [*self.shown.values()][-1].buttons[0].setFocus()
+
+    def _add(
+        self,
+        key: str,
+        text: str,
+        tone: str,
+        action: Action | None,
+        dismissed: Callable[[], object] | None = None,
+    ) -> Notice:
+        def dismiss() -> None:
+            self.remove(key)
+            if dismissed:
+                dismissed()
+
+        self.remove(key)
+        notice = self.shown[key] = Notice(text, tone, action, dismiss)
+        self._column.addWidget(notice)
+        self._arrange()
+        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
+        return notice
+
+    def _expire(self, notice: Notice) -> None:
+        if self.shown.get("done") is notice:
+            self.remove("done")
+
+    def _arrange(self) -> None:
+        """Older notices wait out of sight, so that the logbook keeps its room."""
+        for age, notice in enumerate(reversed(self.shown.values())):
+            notice.setVisible(age < _MOST)
+        self.setVisible(bool(self.shown))

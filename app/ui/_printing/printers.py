@@ -1,0 +1,54 @@
+"""The system's printers. These calls can wait on the network: keep them off the window's thread."""
+
+from PySide6.QtCore import QMarginsF, QRectF
+from PySide6.QtGui import QPageSize, QPainter
+from PySide6.QtPrintSupport import QPrinter, QPrinterInfo
+
+from app.domain.errors import CampaleError, Cancelled
+from app.domain.language import _
+from app.domain.progress import Progress
+from app.reports import pages
+from app.reports.jobs import Printout
+from app.ui._printing.preview import page_image
+
+_DPI = 300
+
+
+def names() -> list[str]:
+    """The default printer first."""
+    default = QPrinterInfo.defaultPrinterName()
+    return sorted(QPrinterInfo.availablePrinterNames(), key=lambda name: name != default)
+
+
+def printer_named(name: str) -> QPrinter:
+    found = QPrinterInfo.printerInfo(name)
+    if found.isNull():
+        raise CampaleError(_("La stampante {name} non è più disponibile.").format(name=name))
+    return QPrinter(found, QPrinter.PrinterMode.HighResolution)
+
+
+def send(printout: Printout, printer: QPrinter, copies: int, progress: Progress) -> None:
+    """Pages go as pictures, so that every driver prints exactly what the PDF shows."""
+    printer.setDocName(printout.name)
+    printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    printer.setPageMargins(QMarginsF())
+    printer.setFullPage(True)
+    printer.setColorMode(QPrinter.ColorMode.GrayScale)
+    count, painter = pages.page_count(printout.content), QPainter()
+    if not painter.begin(printer):
+        raise CampaleError(_("La stampante non risponde."))
+    try:
+        paper = printer.paperRect(QPrinter.Unit.DevicePixel)
+        for done in range(count * copies):
+            progress(done, count * copies)
+            if done:
+                printer.newPage()
+            image = page_image(printout.content, done % count, _DPI / 72)
+            painter.drawImage(QRectF(0, 0, paper.width(), paper.height()), image)
+    except Cancelled:
+        printer.abort()
+        raise
+    finally:
+        ended = painter.end()
+    if not ended or printer.printerState() == QPrinter.PrinterState.Error:
+        raise CampaleError(_("La stampante non risponde."))

@@ -1,0 +1,1 @@
+"""Checks, backups, import and export, and settings."""

@@ -1,0 +1,107 @@
+"""The first start: post, operator and emergency on one page, or the exercise instead."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from app.domain.codem import parse_codem
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.domain.text import clean_name
+from app.ui._desk import Desk
+from app.ui._forms import CodemField, Form
+from app.ui._kit.controls import Button, Check, Field, Label, Paragraph
+from app.ui._kit.layouts import STRETCH, Side, captioned, card, column, row, scrolling
+from app.ui._repair import choose_backup, restore
+
+
+class _Beginning(Form):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, _("Inizia il diario"), "card")
+        self.post = Field(_("Posto di comando"), _("Per esempio: PCA Amatrice"))
+        self.operator = Field(_("Il tuo nome"), _("Qualifica e cognome"))
+        self.name = Field(_("Nome dell'emergenza"), _("Per esempio: Sisma Alta Valle del Tronto"))
+        self.codem = CodemField()
+        self.exercise = Check(_("È un'esercitazione"))
+        self._required = (self.post, self.operator, self.name)
+        for key, field in zip(("post", "operator", "name", "codem"), self._fields(), strict=True):
+            desk.drafts.keep(f"welcome.{key}", field)
+            field.returnPressed.connect(partial(self._go_on, field))
+        self.lay_out(
+            Label(_("Benvenuto in Campale"), "title"),
+            Paragraph(_("Il diario di sala funziona anche senza rete. Per cominciare:"), "muted"),
+            *map(captioned, self._required),
+            self.codem,
+            self.exercise,
+            self.error,
+            self.button,
+            margin=20,
+        )
+        desk.state_changed.connect(self._refresh)
+        self._refresh()
+
+    def confirm(self) -> None:
+        """Checks everything first, so that a refusal leaves nothing half set up."""
+        for field in self._fields():
+            try:
+                if field in self._required:
+                    clean_name(field.text(), field.accessibleName(), required=True)
+                elif field.text().strip():
+                    parse_codem(field.text())
+            except Refused:
+                field.setFocus()
+                raise
+        post, exercise = self.desk.post, self.exercise.isChecked()
+        place, operator, name, codem = (field.text() for field in self._fields())
+
+        def begin() -> None:
+            post.set_up(place, operator)
+            post.emergencies.open(name, codem, exercise=exercise)
+
+        self.submit(begin, self._forget)
+
+    def _fields(self) -> tuple[Field, ...]:
+        return (*self._required, self.codem.field)
+
+    def _go_on(self, field: Field) -> None:
+        if field is self.codem.field:
+            self.try_to_confirm()
+        else:
+            self._fields()[self._fields().index(field) + 1].setFocus()
+
+    def _forget(self, _nothing: None) -> None:
+        for field in self._fields():
+            field.clear()
+
+    def _refresh(self) -> None:
+        state = self.desk.state
+        if state.seat and not state.emergency:
+            for field, known in (
+                (self.post, state.seat.post_name),
+                (self.operator, state.operator),
+            ):
+                field.setText(known)
+                field.setReadOnly(True)
+        self.setFocusProxy(self.name if state.seat else self.post)
+
+
+class WelcomePage(QWidget):
+    def __init__(self, desk: Desk, open_exercise: Callable[[], object]) -> None:
+        super().__init__()
+        self.form = _Beginning(desk)
+        self.exercise = Button(_("Apri l'esercitazione"), open_exercise)
+        self.restore = Button(
+            _("Ripristina una copia…"), partial(choose_backup, self, desk, partial(restore, desk))
+        )
+        trial = _("Un terremoto inventato su cui fare pratica, in una cartella a parte.")
+        moved = _("Riparti dalla copia di sicurezza di un altro PC.")
+        others = column(
+            card(_("Vuoi solo provare?"), Paragraph(trial, "muted"), self.exercise),
+            card(_("Sostituisci un PC?"), Paragraph(moved, "muted"), self.restore),
+            STRETCH,
+            gap=12,
+        )
+        page = row(STRETCH, Side(column(self.form), 560), Side(others, 280), STRETCH, gap=16)
+        self.setLayout(column(scrolling(column(STRETCH, page, STRETCH, margin=12))))
+        self.setFocusProxy(self.form)

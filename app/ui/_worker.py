@@ -1,0 +1,65 @@
+"""A thread that takes work from the window and answers on the window's thread."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from app.domain.errors import CampaleError
+from app.domain.language import _
+
+T = TypeVar("T")
+Failed = Callable[[CampaleError], object]
+
+_log = logging.getLogger(__name__)
+
+
+def presentable(error: BaseException) -> CampaleError:
+    """A bug is logged in full, and the operator gets a sentence."""
+    if isinstance(error, CampaleError):
+        return error
+    _log.error("unexpected error", exc_info=error)
+    return CampaleError(
+        _(
+            "Si è verificato un errore imprevisto. Ciò che è registrato è al sicuro e puoi "
+            "continuare. I dettagli per l'assistenza sono in errors.log, nella cartella dei dati."
+        )
+    )
+
+
+class Worker(QObject):
+    """Runs one job at a time, in the order given."""
+
+    _answered = Signal(object)
+
+    def __init__(self, name: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
+        self._stopped = False
+        self.pending = 0
+        self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def submit(self, work: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
+        def run() -> None:
+            try:
+                answer = partial(done, work())
+            except Exception as error:
+                answer = partial(failed, presentable(error))
+            self._answered.emit(answer)
+
+        if not self._stopped:
+            self.pending += 1
+            self._thread.submit(run)
+
+    def stop(self, *, finish: bool = False) -> None:
+        """Wait for the running job and, with `finish`, for the queued ones. No answer follows."""
+        self._stopped = True
+        self._thread.shutdown(cancel_futures=not finish)
+
+    def _deliver(self, answer: Callable[[], object]) -> None:
+        self.pending -= 1
+        if not self._stopped:
+            answer()

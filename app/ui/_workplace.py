@@ -1,0 +1,113 @@
+"""The window's content once there is a logbook: header, navigation and screens."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QWidget
+
+from app.domain.language import _
+from app.domain.progress import Progress
+from app.domain.sheets import Sheet
+from app.post import Settings
+from app.ui._frame import Header, Navigation
+from app.ui._keys import Key
+from app.ui._kit.layouts import column, row
+from app.ui._screen import Screen
+from app.ui._upkeep import Upkeep
+
+if TYPE_CHECKING:
+    from app.reports.jobs import Printout
+    from app.ui._window import Window
+
+# Imported when first wanted: printing alone would double the time to start.
+_SCREENS = {
+    Key.DIARIO: ("_diario.screen", "DiarioScreen"),
+    Key.SHEETS: ("_sheets", "SheetsScreen"),
+    Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
+    Key.PEOPLE: ("_people", "PeopleScreen"),
+    Key.SYSTEM: ("_system.screen", "SystemScreen"),
+    Key.HANDOVER: ("_handover", "HandoverScreen"),
+    Key.PRINT: ("_printing.screen", "PrintScreen"),
+    Key.HELP: ("_help", "HelpScreen"),
+}
+_HEAVY = (Key.SHEETS, Key.PRINT)
+
+
+class Workplace(QWidget):
+    def __init__(self, window: "Window") -> None:
+        super().__init__()
+        self._window = window
+        self.desk = window.desk
+        self.upkeep = Upkeep(self.desk)
+        self.screens: dict[Key, Screen] = {}
+        self.current = self._wanted = Key.DIARIO
+        self._loaded = False
+        self._stack = QStackedLayout()
+        places = (
+            (Key.DIARIO, _("Diario"), "notebook-outline"),
+            (Key.SHEETS, _("Fogli"), "file-sign"),
+            (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
+            (Key.PEOPLE, _("Persone"), "account-multiple-outline"),
+            (Key.SYSTEM, _("Sistema"), "cog-outline"),
+        )
+        self.header, self.navigation = Header(self.desk, self.upkeep), Navigation(places, self.go)
+        self.content: QBoxLayout = column((self._stack, 1), gap=0)
+        self.setLayout(
+            column(self.header, (row(self.navigation, (self.content, 1), gap=0), 1), gap=0)
+        )
+        for key in _SCREENS:
+            key.bind(self, self._print if key is Key.PRINT else partial(self.go, key))
+        Key.WRITE.bind(self, partial(self.go, Key.DIARIO))
+        Key.OPERATOR.bind(self, lambda: self.go(Key.DIARIO, lambda s: s.change_operator()))
+        Key.BACK.bind(self, lambda: self.screens[self.current].back())
+
+    @property
+    def settings(self) -> Settings:
+        return self._window.settings
+
+    @property
+    def in_exercise_folder(self) -> bool:
+        return self._window.in_exercise_folder
+
+    def change_settings(self, **changes: object) -> None:
+        self._window.change_settings(**changes)
+
+    def switch_exercise(self) -> None:
+        self._window.switch_exercise()
+
+    def go(self, key: Key, then: Callable[[Any], object] | None = None) -> None:
+        """Show a screen, and then act on it."""
+        self._wanted = key
+        if key in _HEAVY and not self._loaded:
+            load = partial(import_module, "app.reports.jobs")
+            self.desk.reader.submit(load, lambda _m: self._go_on(key, then), self.desk.report)
+            return
+        if key not in self.screens:
+            module, name = _SCREENS[key]
+            self.screens[key] = getattr(import_module(f"app.ui.{module}"), name)(self)
+            self._stack.addWidget(self.screens[key])
+        self.current = key
+        self._stack.setCurrentWidget(self.screens[key])
+        self.navigation.mark(key)
+        self.screens[key].enter()
+        if then:
+            then(self.screens[key])
+
+    def print_sheet(self, sheet: Sheet) -> None:
+        self.go(Key.PRINT, lambda screen: screen.show_sheet(sheet))
+
+    def print_other(self, name: str, make: Callable[[Progress], "Printout"]) -> None:
+        self.go(Key.PRINT, lambda screen: screen.show_other(name, make))
+
+    def show_sheet(self, key: str) -> None:
+        self.go(Key.SHEETS, lambda screen: screen.choose(key))
+
+    def _go_on(self, key: Key, then: Callable[[Any], object] | None) -> None:
+        self._loaded = True
+        if self._wanted is key:
+            self.go(key, then)
+
+    def _print(self) -> None:
+        self.screens[self.current].print()
