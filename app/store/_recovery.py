@@ -49,9 +49,7 @@ def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> tu
                 _state.save(connection, state)
             Mirror(mirror).append(trusted)
             with store.database.detached():
-                aside = _set_aside(store)
-                publish(database, folder.database)
-                publish(mirror, folder.mirror)
+                aside = _swap_in(store, database, mirror)
     return aside, lost
 
 
@@ -83,16 +81,17 @@ def _salvage(store: Store) -> Iterator[Event]:
         engine.dispose()
 
 
-def _set_aside(store: Store) -> Path:
+def _swap_in(store: Store, database: Path, mirror: Path) -> Path:
     folder = store.folder
     aside = free_name(folder.set_aside / f"{times.local(store.clock()):%Y%m%d-%H%M%S}")
     aside.mkdir(parents=True)
-    # The mirror stays until its replacement is in: without it, a crash here would leave a
-    # folder that looks new rather than damaged.
+    # The mirror goes first: it holds all that was saved, should a crash come between the steps.
     if folder.mirror.exists():
         shutil.copyfile(folder.mirror, aside / folder.mirror.name)
+    publish(mirror, folder.mirror)
     for suffix in ("", "-wal", "-shm"):
         file = folder.database.with_name(folder.database.name + suffix)
         if file.exists():
             file.replace(aside / file.name)
+    publish(database, folder.database)
     return aside
