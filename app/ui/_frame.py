@@ -109,7 +109,7 @@ class Navigation(Side):
     def __init__(self, places: Sequence[tuple[Key, str, str]], go: Callable[[Key], object]) -> None:
         self.places = {key: _Place(key, name, icon) for key, name, icon in places}
         *upper, last = self.places.values()
-        super().__init__(column(*upper, STRETCH, last, gap=4, margin=6), 88)
+        super().__init__(column(*upper, STRETCH, last, gap=4, margin=4), 92)
         self.setProperty("role", "frame")
         for key, place in self.places.items():
             place.clicked.connect(lambda _checked=False, key=key: go(key))

@@ -39,7 +39,7 @@ class Key(Enum):
     DIARIO = ("Ctrl+1", N_("Diario"))
     SHEETS = ("Ctrl+2", N_("Fogli"))
     EMERGENCY = ("Ctrl+3", N_("Emergenza"))
-    PEOPLE = ("Ctrl+4", N_("Persone"))
+    STAFF = ("Ctrl+4", N_("Incarichi"))
     SYSTEM = ("Ctrl+5", N_("Sistema"))
     NOTICE = ("F6", N_("Vai all'avviso in alto"))
     LARGER = ("Ctrl++; Ctrl+=", N_("Testo più grande"))

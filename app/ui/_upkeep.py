@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from app.domain import times
 from app.domain.language import _
 from app.ui._desk import Desk
+from app.ui._notices import Action
 from app.ui._worker import Worker
 
 _ROUND_MS = 60_000
@@ -38,11 +39,12 @@ class Upkeep(QObject):
         self._clock.timeout.connect(self._watch_clock)
 
     def start(self) -> None:
-        def check() -> tuple[str | None, str | None, int | None]:
+        def check() -> tuple[str | None, str | None, str | None]:
             self._post.unlock_key()
-            return self._post.key_warning(), self._post.clock_warning(), self._latest()
+            return self._post.key_warning(), self._post.clock_warning(), self._post.log_warning()
 
         self.worker.submit(check, self._checked, self._desk.report)
+        self.worker.submit(lambda: ([], self._latest()), self._backed_up, self._desk.report)
         self._round.start()
         self._clock.start()
 
@@ -61,14 +63,15 @@ class Upkeep(QObject):
     def _latest(self) -> int | None:
         return next((each.time for each in self._post.care.automatic_backups()), None)
 
-    def _checked(self, found: tuple[str | None, str | None, int | None]) -> None:
-        key, clock, self.last_backup = found
+    def _checked(self, found: tuple[str | None, str | None, str | None]) -> None:
+        key, clock, log = found
         drafts, notices = self._desk.drafts, self._desk.notices
         if key and not drafts.get(_KEY_WARNING_READ):
             notices.warn("key", key, dismissed=lambda: drafts.put(_KEY_WARNING_READ, "yes"))
         if clock:
             notices.warn("clock", clock)
-        self.backed_up.emit()
+        if log:
+            notices.warn("damage", log, Action(_("Ripara"), self._desk.repair_wanted.emit))
 
     def _backed_up(self, outcome: tuple[list[str], int | None]) -> None:
         problems, self.last_backup = outcome

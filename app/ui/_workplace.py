@@ -26,7 +26,7 @@ _SCREENS = {
     Key.DIARIO: ("_diario.screen", "DiarioScreen"),
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
-    Key.PEOPLE: ("_people", "PeopleScreen"),
+    Key.STAFF: ("_staff", "StaffScreen"),
     Key.SYSTEM: ("_system.screen", "SystemScreen"),
     Key.HANDOVER: ("_handover", "HandoverScreen"),
     Key.PRINT: ("_printing.screen", "PrintScreen"),
@@ -49,7 +49,7 @@ class Workplace(QWidget):
             (Key.DIARIO, _("Diario"), "notebook-outline"),
             (Key.SHEETS, _("Fogli"), "file-sign"),
             (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
-            (Key.PEOPLE, _("Persone"), "account-multiple-outline"),
+            (Key.STAFF, _("Incarichi"), "account-tie-hat-outline"),
             (Key.SYSTEM, _("Sistema"), "cog-outline"),
         )
         self.header, self.navigation = Header(self.desk, self.upkeep), Navigation(places, self.go)

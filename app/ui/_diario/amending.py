@@ -15,6 +15,7 @@ from app.ui._diario.fields import Draft, EntryFields, decode, encode
 from app.ui._forms import Form
 from app.ui._kit.controls import Area, Button, Elided, Field, Paragraph
 from app.ui._kit.layouts import STRETCH, captioned, column, scrolling, title_row
+from app.ui._kit.theme import room
 
 
 class _Amending(Form):
@@ -61,6 +62,7 @@ class Correction(_Amending):
         fields.edited.connect(self._save)
         fields.text.entered.connect(self.try_to_confirm)
         self.confirm_on_enter(*fields.lines)
+        fields.text.setMinimumHeight(room(140))
         self.reason.setPlaceholderText(_("Per esempio: dato sbagliato"))
         rest = (fields.time, fields.function, fields.kind, fields.source)
         optional = (fields.addressee, fields.decided_by, fields.notes)

@@ -222,15 +222,17 @@ class EntryBar(QFrame):
                 message = _("Orario della voce: {time}, nel futuro.")
                 return message.format(time=times.full_label(time)), "amber"
             return _("Orario della voce: {time}").format(time=times.full_label(time)), "blue"
-        keys = _("Maiusc+Invio va a capo · F1 tutti i tasti")
+        keys = _("{key} va a capo · F1 tutti i tasti").format(key=Key.NEW_LINE.label)
         saved = self._desk.drafts.is_saved and not self.text.document().isEmpty()
         return (f"{keys} · {_('Bozza salvata')}" if saved else keys), ""
 
     def _fit(self) -> None:
         fields = self.fields
         fields.time.setFixedWidth(px(74) + 18)
+        fields.time.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         fields.source.setMinimumWidth(room(120))
         fields.notes.setFixedHeight(TOUCH)
+        fields.notes.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._fit_text()
 
     def _fit_text(self) -> None:

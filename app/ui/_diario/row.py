@@ -34,7 +34,7 @@ class Columns(NamedTuple):
     @classmethod
     def within(cls, width: int) -> "Columns":
         function = 14 + px(62)
-        source = function + px(122)
+        source = function + px(128)
         if width < px(760):
             return cls(14, function, function, source, width - 12)
         return cls(
@@ -115,7 +115,7 @@ class Row:
         if self._under_time:
             draw_text(painter, when.translated(0, px(17)), self._under_time, 12, colours.muted)
         if entry.function:
-            pill = QRect(columns.function, top, min(pill_width(entry.function), px(116)), high)
+            pill = QRect(columns.function, top, min(pill_width(entry.function), px(120)), high)
             draw_pill(painter, pill, entry.function, tone(function_tone(entry.function)))
         below = px(23) if columns.stacked else 0
         source = QRect(columns.source, top + below, columns.text - columns.source - 8, high)

@@ -28,15 +28,14 @@ class DiarioScreen(Screen):
         self.toolbar, self.list, self.bar = Toolbar(shell), Pages(self.desk), EntryBar(self.desk)
         self.shift = Shift(shell)
         self.panels = QStackedLayout()
+        side = Side(self.panels)
         self.panels.addWidget(self.shift)
         self.latest = Button("", self._to_latest, "main", "arrow-down")
         self.latest.setParent(self.list)
         self.latest.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.latest.hide()
         listed = box(column(Headings(self.list), self.list, gap=0, margin=1), "card")
-        self.lay_out(
-            row((column(self.toolbar, (listed, 1), self.bar), 1), Side(self.panels), gap=12)
-        )
+        self.lay_out(row((column(self.toolbar, (listed, 1), self.bar), 1), side, gap=12))
         self.setAcceptDrops(True)
 
         self.toolbar.filtered.connect(self.list.filter)

@@ -126,7 +126,7 @@ class _Operator(Form):
         self.desk.notices.done(said)
 
 
-class PeopleScreen(Screen):
+class StaffScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.functions, self.new = _Functions(self.desk), _NewOperator(self.desk)
