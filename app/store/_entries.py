@@ -167,13 +167,6 @@ def followed_up(connection: Connection, scopes: Sequence[str]) -> set[str]:
 def _conditions(
     connection: Connection, scopes: Sequence[str], wanted: Filter
 ) -> Iterable[ColumnElement[bool]]:
-    if wanted.words.strip():
-        matches = sa.select(entry_search.c.rowid).where(
-            entry_search.c.words.match(_search_expression(wanted.words))
-        )
-        # "+ 0" makes SQLite walk the time index and stop at the limit, rather than fetch and
-        # sort every match of a common word.
-        yield (entries.c.n + 0).in_(matches)
     if wanted.function:
         yield entries.c.function == fold(wanted.function)
     if wanted.kind:
@@ -185,6 +178,14 @@ def _conditions(
     if wanted.follow_up:
         marked = sa.select(events.c.n).where(events.c.id.in_(followed_up(connection, scopes)))
         yield (entries.c.n + 0).in_(marked)
+    # Last, because SQLite tests conditions in this order and this one costs the most.
+    if wanted.words.strip():
+        matches = sa.select(entry_search.c.rowid).where(
+            entry_search.c.words.match(_search_expression(wanted.words))
+        )
+        # "+ 0" makes SQLite walk the time index and stop at the limit, rather than fetch and
+        # sort every match of a common word.
+        yield (entries.c.n + 0).in_(matches)
 
 
 def _search_expression(words: str) -> str:
