@@ -83,7 +83,8 @@ class Borders:
 
 
 def mended(name: str) -> str:
-    """The source has Slovene letters in cp1252 read as Latin-1."""
+    """The source has Slovene letters in cp1252 read as Latin-1, and has lost one that it lacks."""
+    name = name.replace("So?i", "Soči")
     return re.sub("[\x80-\x9f]", lambda found: found[0].encode("latin-1").decode("cp1252"), name)
 
 

@@ -137,9 +137,12 @@ def _two_angles(tokens: list[_Token]) -> tuple[_Angle, _Angle]:
         first, second = _angle(tokens[:cut]), _angle(tokens[cut + separated :])
         if not (first and second):
             continue
-        # "42° 37" and "N 42 37.5" are one angle, not two.
-        alike = first.marked == second.marked and bool(first.axis) == bool(second.axis)
-        if separated or alike or (first.axis and second.axis) or "." in first.numbers[-1]:
+        # "42° 37", "N 42 37.5" and "42 37 45" are one angle, not two.
+        signed = (first.marked and second.marked) or (first.axis and second.axis)
+        alike = len(first.numbers) == len(second.numbers) and (
+            "." in first.numbers[-1] or not (first.marked or first.axis or second.axis)
+        )
+        if separated or signed or alike:
             pairs.append((first, second))
     if len(pairs) > 1:
         pairs = [pair for pair in pairs if len(pair[0].numbers) == len(pair[1].numbers)]

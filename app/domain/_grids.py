@@ -13,17 +13,20 @@ _GAP = r"[ ,;/-]"
 _MGRS = re.compile(rf"{_ZONE}([a-z]) ?([a-z]{{2}}) ?([0-9]+)(?:{_GAP}+([0-9]+))?")
 _METRES = r"([0-9]{6,7}(?:[.,][0-9]{1,4})?|[0-9]{1,3}(?:\.[0-9]{3}){1,2}(?:,[0-9]{1,4})?)"
 _AXIS = rf"(?:(?:[enxy]|est|nord)[ :=]*)?{_METRES}(?: ?m)?(?: ?(?:[en]|est|nord))?"
-_UTM = re.compile(rf"{_ZONE}(?:([a-z]|nord){_GAP}*|{_GAP}+){_AXIS}{_GAP}+{_AXIS}")
+# The E of "33 E 359636 N 4721071" is no band, and "42,629300,13,288200" is in degrees.
+_BAND = rf"(?:(?!e.*n)([a-z]|nord){_GAP}*|(?!,[0-9]){_GAP}+)"
+_UTM = re.compile(rf"{_ZONE}{_BAND}{_AXIS}{_GAP}+{_AXIS}")
 # Without a zone, only the northing's seven digits tell metres from degrees.
 _NO_ZONE = re.compile(rf"(?=.*[0-9]\.?[0-9]{{3}}\.?[0-9]{{3}})(?:utm[ :]*)?{_AXIS}{_GAP}+{_AXIS}")
 
 
 def read(text: str) -> Position | None:
     """The position of a grid reference, or None if the text does not look like one."""
+    if re.search(r"\b(?:ed ?50|roma ?40|gauss)\b", text):
+        raise Refused(_("Le coordinate ED50 e Gauss-Boaga vanno prima convertite in WGS 84."))
     if found := _MGRS.fullmatch(text):
         zone, band, square, first, second = found.groups("")
-        if band + square not in ("est", "sud", "lon", "lat", "lng"):
-            return _read_mgrs(_zone(zone), band.upper(), square.upper(), first, second)
+        return _read_mgrs(_zone(zone), band.upper(), square.upper(), first, second)
     if (found := _UTM.fullmatch(text)) and any(map(_is_long, found.groups()[2:])):
         zone, band, first, second = found.groups("")
         return _read_utm(_zone(zone), band[:1].upper(), _metres(first), _metres(second))
@@ -31,7 +34,7 @@ def read(text: str) -> Position | None:
         raise Refused(
             _(
                 "Coordinate in metri senza fuso: se sono UTM, scrivi prima 32, 33 o 34, "
-                "per esempio 33T 359643 4721033. Le coordinate Gauss-Boaga vanno convertite."
+                "per esempio 33T 359636 4721071. Le coordinate Gauss-Boaga vanno convertite."
             )
         )
     return None
@@ -104,14 +107,14 @@ def _read_utm(zone: int, band: str, east: float, north: float) -> Position:
     return lat, lon, tuple(notes)
 
 
-def _in_band(lat: float, band: str) -> bool:
+def _in_band(lat: float, band: str, slack: float = 0) -> bool:
     south = _BANDS.index(band) * 8 - 80
-    return south - 0.001 <= lat <= south + (12 if band == "X" else 8) + 0.001
+    slack += 0.001  # For a point on the edge, rounded to the metre.
+    return south - slack <= lat <= south + (12 if band == "X" else 8) + slack
 
 
 def _read_mgrs(zone: int, band: str, square: str, first: str, second: str) -> Position:
     import mgrs
-    import utm
 
     digits = first + second
     if len(digits) % 2 or len(digits) > 10 or (second and len(first) != len(second)):
@@ -127,12 +130,10 @@ def _read_mgrs(zone: int, band: str, square: str, first: str, second: str) -> Po
         # The library only warns of a square outside its band, which is checked below.
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             lat, lon = mgrs.MGRS().toLatLon(f"{zone:02}{band}{square}{digits}")
-        # A reference names a square by its south-west corner. The best guess is its centre.
-        east, north, _zone_again, _band_again = utm.from_latlon(lat, lon, zone, band)
-        centre = utm.to_latlon(east + side / 2, north + side / 2, zone, band)
-    except (mgrs.core.MGRSError, utm.OutOfRangeError) as error:
+    except mgrs.core.MGRSError as error:
         raise unknown from error
-    if not (_in_band(lat, band) or _in_band(lat + side / 110_000, band)):
+    # The library gives the centre of the square, which may straddle the edge of its band.
+    if not _in_band(lat, band, side / 200_000):
         raise unknown
     note = _("Il riferimento indica un quadrato di {side} m di lato: è stato preso il centro.")
-    return float(centre[0]), float(centre[1]), (note.format(side=side),) if side > 100 else ()
+    return lat, lon, (note.format(side=side),) if side > 100 else ()

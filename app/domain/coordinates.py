@@ -75,7 +75,7 @@ def from_numbers(lat: float, lon: float) -> Reading:
     """Judge two numbers of degrees that come from a file."""
     if lat == 0 and lon == 0:
         raise Refused(_("Coordinate: 0, 0 indica una posizione mancante, non un luogo."))
-    point = Point(float(lat), float(lon))
+    point = Point(lat, lon)
     if _in_italy(point.lon, point.lat):
         warning = _("Latitudine e longitudine erano invertite: sono state scambiate.")
         return _judged(Point(point.lon, point.lat), True, (warning,))

@@ -1,13 +1,16 @@
 """Matching what is typed against the comuni's names."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from app.domain.regions import FORMER_PROVINCE_CODES
 from app.domain.text import fold
 from app.post._gazetteer import Row, once, register
 
+_KEY = itemgetter(0)
 _WORD = re.compile(r"[^\W_]+")
 _SHORT_SAINTS = frozenset(["s", "ss", "st", "sta", "sto"])
 _SAINTS = _SHORT_SAINTS | {"san", "sant", "santa", "santo", "santi", "saint", "sankt"}
@@ -51,9 +54,29 @@ def _spellings(row: Row) -> set[str]:
     return names
 
 
-@once
-def _index() -> list[tuple[_Keys, Row]]:
-    return [(_keys(fold(name)), row) for row in register().comuni for name in _spellings(row)]
+class _Index:
+    def __init__(self) -> None:
+        comuni = register().comuni
+        entries = [(_keys(fold(name)), row) for row in comuni for name in _spellings(row)]
+        self._sorted = [
+            sorted(((keys[level], row) for keys, row in entries), key=_KEY) for level in range(3)
+        ]
+        self._words = [(keys.words, row) for keys, row in entries]
+
+    def starting(self, level: int, start: str) -> list[tuple[str, Row]]:
+        entries = self._sorted[level]
+        first = bisect_left(entries, start, key=_KEY)
+        return entries[first : bisect_left(entries, start + "\U0010ffff", key=_KEY)]
+
+    def with_words(self, words: str) -> list[Row]:
+        entries = self._words
+        for word in sorted(words.split(), key=len, reverse=True):
+            start = f" {word}"
+            entries = [entry for entry in entries if start in entry[0]]
+        return [row for _words, row in entries]
+
+
+_index = once(_Index)
 
 
 def _readings(typed: str) -> Iterator[tuple[_Keys, str]]:
@@ -71,11 +94,10 @@ def exact(typed: str) -> list[Row]:
     """The comuni of that name, under the strictest key that gives any."""
     for wanted, province in _readings(typed):
         for level in range(3):
-            key = wanted[level]
             rows = {
                 row.istat: row
-                for keys, row in _index()
-                if keys[level] == key and province in ("", row.province)
+                for key, row in _index().starting(level, wanted[level])
+                if key == wanted[level] and province in ("", row.province)
             }
             if rows:
                 return list(rows.values())
@@ -84,23 +106,15 @@ def exact(typed: str) -> list[Row]:
 
 def matches(typed: str) -> list[tuple[int, Row]]:
     """Each comune that fits, with its rank: 0 whole, 1 and 2 by its start, 3 by later words."""
-    for (whole, saintly, bare, words), province in _readings(typed):
-        if not whole:
+    for wanted, province in _readings(typed):
+        if not wanted.whole:
             continue
-        starts = [f" {word}" for word in words.split()]
-        longest = max(starts, key=len)
-        best: dict[str, tuple[int, Row]] = {}
-        for keys, row in _index():
-            if keys.whole.startswith(whole):
-                rank = 0 if keys.whole == whole else 1
-            elif keys.saintly.startswith(saintly) or keys.bare.startswith(bare):
-                rank = 0 if keys.bare == bare else 2
-            elif longest in keys.words and all(start in keys.words for start in starts):
-                rank = 3
-            else:
-                continue
-            if row.province.startswith(province) and rank < best.get(row.istat, (4,))[0]:
-                best[row.istat] = rank, row
+        ranked = [(3, row) for row in _index().with_words(wanted.words)]
+        for level, rank in enumerate((1, 2, 2)):
+            entries = _index().starting(level, wanted[level])
+            ranked += [(0 if key == wanted[level] else rank, row) for key, row in entries]
+        ranked.sort(key=_KEY, reverse=True)  # So that a comune's best rank is written last.
+        best = {row.istat: (rank, row) for rank, row in ranked if row.province.startswith(province)}
         if best:
             return list(best.values())
     return []
