@@ -12,7 +12,7 @@ from app.ui._desk import Desk
 from app.ui._forms import CodemField, Form
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Check, Choice, Field, Label, Paragraph
-from app.ui._kit.layouts import STRETCH, Side, box, captioned, column, row, scrolling
+from app.ui._kit.layouts import STRETCH, Side, captioned, column, framed, row, scrolling
 from app.ui._kit.rows import Item, ItemList
 from app.ui._screen import Screen, Shell
 
@@ -154,7 +154,7 @@ class EmergencyScreen(Screen):
         side = column(
             Paragraph(_("Emergenze di questo PC"), "heading"),
             Paragraph(_("Scegline una per passare al suo diario."), "muted"),
-            (box(column(self.list, margin=1), "card"), 1),
+            (framed(self.list), 1),
             self.new,
         )
         forms = scrolling(column(self.current, self.closing, self.opening, STRETCH, gap=12))

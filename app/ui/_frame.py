@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from app.domain import times
@@ -28,7 +29,7 @@ class Header(QFrame):
         self.exercise.setProperty("pill", "caution")
         self.backup = Label("", "muted")
         self.clock, self.who = Label("", "title"), Elided("", "muted")
-        digits = font()
+        digits = QFont(font())
         digits.setFeature(digits.Tag("tnum"), 1)
         self.clock.setFont(digits)
         for each in (self.clock, self.who):

@@ -14,7 +14,7 @@ from app.ui import _wording
 from app.ui._diario.lines import Banded, LineList
 from app.ui._forms import Form, SignerBox
 from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
-from app.ui._kit.layouts import Side, box, captioned, column, row, scrolling, title_row
+from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling, title_row
 from app.ui._screen import Screen, Shell
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class HandoverScreen(Screen):
             (Label(_("Cambio turno"), "title"), 1),
             Button(_("Stampa le consegne"), self.print, icon="printer"),
         )
-        listed = box(column(self.list, margin=1), "card")
+        listed = framed(self.list)
         page = column(heading, self.summary, self.waiting, (listed, 1), gap=6)
         side = column(title_row(Label(_("Firme"), "title"), self.back), (self.form, 1), gap=6)
         self.lay_out(row((page, 1), Side(side, 370), gap=12))

@@ -42,6 +42,8 @@ def run(folder: Path, *, exercise: bool = False) -> int:
 def start_application() -> QApplication:
     application = QApplication.instance() or QApplication(["campale"])
     assert isinstance(application, QApplication)
+    # While a long job runs, the window waits this long each time it needs Python's lock.
+    sys.setswitchinterval(0.0005)
     application.setApplicationName("Campale")
     application.setQuitOnLastWindowClosed(False)
     application.setStyle("Fusion")

@@ -14,7 +14,7 @@ from app.ui._desk import Desk
 from app.ui._forms import Form, SignerBox
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Field, Label, Paragraph
-from app.ui._kit.layouts import STRETCH, Side, box, captioned, card, column, row, scrolling
+from app.ui._kit.layouts import STRETCH, Side, captioned, card, column, framed, row, scrolling
 from app.ui._kit.rows import Item, ItemList
 from app.ui._printing.preview import Preview
 from app.ui._screen import Screen, Shell
@@ -68,7 +68,7 @@ class SheetsScreen(Screen):
         self.print_button = Button(_("Stampa"), self.print, icon="printer")
         actions = (self.signing, self.registering, self.hand_over, self.print_button)
         self.panel = card("", self.title, self.about, *actions)
-        listed = column(Label(_("Fogli"), "title"), (box(column(self.list, margin=1), "card"), 1))
+        listed = column(Label(_("Fogli"), "title"), (framed(self.list), 1))
         self.lay_out(
             row(
                 Side(listed, 250),

@@ -45,7 +45,7 @@ def test_scrolling_reaches_every_entry_and_holds_only_a_few_hundred(sit_at, post
     view, seen = me.diario.list, set()
     for edge, goal in (("minimum", "Voce 0"), ("maximum", "Voce 699")):
         seen.clear()
-        for _page in range(15):
+        for _page in range(20):
             seen.update(me.listed)
             assert len(me.listed) <= 300
             bar = view.verticalScrollBar()

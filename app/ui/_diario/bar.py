@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from app.domain import times
@@ -20,6 +20,8 @@ from app.ui._kit.theme import TOUCH, px, room
 
 _DRAFTS = "entries"
 _MOST_LINES = 5
+_SHRINK_AFTER_MS = 1500
+_SLOW_WRITE_MS = 200
 
 
 class EntryBar(QFrame):
@@ -35,6 +37,10 @@ class EntryBar(QFrame):
         self._returned: list[Draft] = []
         self._waits_for_files = False
         self._outcome = ("", "")
+        self._shrinking = QTimer(self, singleShot=True, interval=_SHRINK_AFTER_MS)
+        self._shrinking.timeout.connect(self._resize_text)
+        self._slow = QTimer(self, singleShot=True, interval=_SLOW_WRITE_MS)
+        self._slow.timeout.connect(self._show_hint)
         fields = self.fields = EntryFields(desk, self, "chip")
         self.text = fields.text
         self.text.setProperty("role", "entry")
@@ -56,7 +62,7 @@ class EntryBar(QFrame):
         self.more.hide()
         chips = (fields.time, fields.function, fields.kind, fields.source, fields.follow_up)
         layout = column(
-            Flow(*chips, self._attach, self._toggle),
+            box(Flow(*chips, self._attach, self._toggle)),
             self.more,
             fields.tray,
             row((column(self.text, self.hint, gap=0), 1), column(None, self.button)),
@@ -84,8 +90,8 @@ class EntryBar(QFrame):
             return
         self._sending[draft.receipt] = replace(draft, entry=entry, typed_time="")
         diario, emergency = self._desk.post.diario, self._desk.emergency.id
+        self._slow.start()
         self._next(entry)
-        self._say(_("Registrazione in corso…"))
         self.text.setFocus()
         self._desk.write(
             partial(diario.record, entry, emergency=emergency, receipt=draft.receipt),
@@ -169,6 +175,8 @@ class EntryBar(QFrame):
         when = times.label_on(times.day_of(now), now if entry.time is None else entry.time)
         if self.text.document().isEmpty():
             self._say(_("Registrata, con orario {time}.").format(time=when), "green")
+        else:
+            self._show_hint()
         self.recorded.emit(id)
 
     def _failed(self, receipt: str, error: CampaleError) -> None:
@@ -200,6 +208,8 @@ class EntryBar(QFrame):
         self._show_hint()
 
     def _show_hint(self) -> None:
+        if self._sending and self._slow.isActive():
+            return  # The outcome will be there before anyone could read this.
         text, ink = self._outcome if self._outcome[0] else self._standing_hint()
         if self._returned:
             more = ngettext(
@@ -213,6 +223,8 @@ class EntryBar(QFrame):
         restyle(self.hint, "ink", ink)
 
     def _standing_hint(self) -> tuple[str, str]:
+        if self._sending:
+            return _("Registrazione in corso…"), "amber"
         if self.fields.time.text().strip():
             try:
                 time = self.fields.typed_time()
@@ -233,8 +245,18 @@ class EntryBar(QFrame):
         fields.source.setMinimumWidth(room(120))
         fields.notes.setFixedHeight(TOUCH)
         fields.notes.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._fit_text()
+        self._resize_text()
 
     def _fit_text(self) -> None:
-        lines = min(max(round(self.text.document().size().height()), 1), _MOST_LINES)
-        self.text.setFixedHeight(max(lines * px(20) + 12, TOUCH))
+        """It grows at once and shrinks after a pause, so the list does not jump at each Enter."""
+        if self._text_height() > self.text.height():
+            self._resize_text()
+        else:
+            self._shrinking.start()
+
+    def _resize_text(self) -> None:
+        self.text.setFixedHeight(self._text_height())
+
+    def _text_height(self) -> int:
+        lines = min(round(self.text.document().size().height()), _MOST_LINES)
+        return max(lines * px(20) + 8, TOUCH + 4)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import lru_cache
 
-from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QHeaderView,
+    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
@@ -18,7 +20,11 @@ from app.domain.language import _
 from app.ui._diario.remarks import spoken
 from app.ui._diario.row import Columns, Row
 from app.ui._kit.rows import ENTER, ROOT, Index, as_list, draw_empty, draw_text
-from app.ui._kit.theme import look, px
+from app.ui._kit.theme import Colours, look, px
+
+_PICTURES_KEPT = 24
+_TALLEST_PICTURE = 400
+_MARKED = QStyle.StateFlag.State_Selected | QStyle.StateFlag.State_HasFocus
 
 Banded = tuple[Line, str]
 """An entry, and the heading above it, if any."""
@@ -39,14 +45,33 @@ class _Model(QAbstractListModel):
 
 
 class _Painter(QStyledItemDelegate):
+    """Keeps the pictures of the rows on show: a new entry then costs the drawing of one."""
+
     def __init__(self, model: _Model) -> None:
         super().__init__(model)
         self._model = model
+        self._picture = lru_cache(_PICTURES_KEPT)(_picture)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        painter.save()
-        self._model.rows[index.row()].draw(painter, option.rect, option.state)
-        painter.restore()
+        row, area = self._model.rows[index.row()], option.rect
+        if row.height > _TALLEST_PICTURE or option.state & _MARKED:
+            painter.save()
+            row.draw(painter, area, option.state)
+            painter.restore()
+        else:
+            ratio = painter.device().devicePixelRatioF()
+            painter.drawPixmap(
+                area.topLeft(), self._picture(row, area.width(), ratio, look.colours)
+            )
+
+
+def _picture(row: Row, width: int, ratio: float, colours: Colours) -> QPixmap:
+    picture = QPixmap(round(width * ratio), round(row.height * ratio))
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(colours.card)
+    with QPainter(picture) as painter:
+        row.draw(painter, QRect(0, 0, width, row.height), QStyle.StateFlag.State_None)
+    return picture
 
 
 class LineList(QTableView):
@@ -68,6 +93,8 @@ class LineList(QTableView):
         self.setModel(self._model)
         self.setItemDelegate(_Painter(self._model))
         self.setShowGrid(False)
+        # Qt then scrolls by moving pixels, and only the rows that come into view are drawn.
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.horizontalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -154,6 +181,8 @@ class LineList(QTableView):
             self._measure_again(self.at_bottom)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), look.colours.card)
         super().paintEvent(event)
         if not self._model.rows:
             draw_empty(self, self.empty)
@@ -193,11 +222,11 @@ class Headings(QWidget):
     def __init__(self, lines: LineList) -> None:
         super().__init__()
         self._lines = lines
-        self.setFixedHeight(px(18) + 12)
+        self.setFixedHeight(px(18) + 8)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange:
-            self.setFixedHeight(px(18) + 12)
+            self.setFixedHeight(px(18) + 8)
         super().changeEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:

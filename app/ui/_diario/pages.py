@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 
 from app.domain import times
 from app.domain.entries import Filter, Line
@@ -13,7 +13,7 @@ from app.ui import _wording
 from app.ui._desk import Desk
 from app.ui._diario.lines import LineList
 
-_PAGE = 60
+_PAGE = 40
 _MOST = 300
 _MARGIN_PX = 400
 _START = (-1, 0, "")
@@ -35,7 +35,12 @@ class Pages(LineList):
         self.verticalScrollBar().valueChanged.connect(self._scrolled)
         desk.lines_added.connect(self._add)
         desk.changed.connect(self._read_again)
-        self.go_to_latest()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Not sooner: only now is the width known for which the rows are measured."""
+        super().showEvent(event)
+        if not self._logbook:
+            self.go_to_latest()
 
     @property
     def at_latest(self) -> bool:

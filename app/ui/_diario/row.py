@@ -82,7 +82,9 @@ class Row:
         self.line, self.band, self._columns = line, band, columns
         entry, width = line.entry, columns.end - columns.text
         face = font(14)
-        face.setStrikeOut(bool(line.amended_by))
+        if line.amended_by:
+            face = QFont(face)
+            face.setStrikeOut(True)
         self._text = _Block(entry.text, face, width, _NO_LIMIT if whole else _MOST_LINES)
         said = " · ".join([_("Continua: apri la voce")] * self._text.cut + remarks(line))
         self._indent = px(18) if line.follow_up else 0

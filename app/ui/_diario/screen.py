@@ -18,7 +18,7 @@ from app.ui._diario.shift import Shift, TakeDesk
 from app.ui._diario.toolbar import Toolbar
 from app.ui._keys import Key
 from app.ui._kit.controls import Button
-from app.ui._kit.layouts import Side, box, column, row
+from app.ui._kit.layouts import Side, column, framed, row
 from app.ui._screen import Screen, Shell
 
 
@@ -34,7 +34,7 @@ class DiarioScreen(Screen):
         self.latest.setParent(self.list)
         self.latest.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.latest.hide()
-        listed = box(column(Headings(self.list), self.list, gap=0, margin=1), "card")
+        listed = framed(Headings(self.list), self.list)
         self.lay_out(row((column(self.toolbar, (listed, 1), self.bar), 1), side, gap=12))
         self.setAcceptDrops(True)
 

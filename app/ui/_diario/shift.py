@@ -10,7 +10,7 @@ from app.ui._desk import Desk
 from app.ui._forms import Form, SignerBox
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Button, Elided, Label, Paragraph
-from app.ui._kit.layouts import STRETCH, box, card, column, row, title_row
+from app.ui._kit.layouts import STRETCH, box, card, column, framed, row, title_row
 from app.ui._kit.rows import Item, ItemList
 from app.ui._screen import Shell
 
@@ -50,7 +50,7 @@ class Shift(QFrame):
         self.follow_ups = ItemList(_("Da seguire"), empty)
         self.follow_ups.opened.connect(self.entry_wanted)
         heading = row(Label(_("Da seguire"), "heading"), STRETCH, self._count)
-        followed = box(column(self.follow_ups, margin=1), "card")
+        followed = framed(self.follow_ups)
         self.setLayout(column(people, self.waiting, heading, (followed, 3), (self._notes_card, 1)))
         self._desk.state_changed.connect(self._refresh)
         self._refresh()

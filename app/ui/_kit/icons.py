@@ -4,7 +4,7 @@ QtAwesome itself is not imported: it would load a dozen fonts before the window 
 """
 
 from functools import cache
-from importlib.metadata import distribution
+from importlib.util import find_spec
 from pathlib import Path
 
 import msgspec
@@ -25,6 +25,7 @@ def draw(painter: QPainter, name: str, box: QRect, colour: str) -> None:
     painter.restore()
 
 
+@cache
 def icon(name: str, size: int, colour: str) -> QIcon:
     picture = QPixmap(size * _SHARPNESS, size * _SHARPNESS)
     picture.fill(Qt.GlobalColor.transparent)
@@ -35,7 +36,9 @@ def icon(name: str, size: int, colour: str) -> QIcon:
 
 @cache
 def _font() -> tuple[str, dict[str, str]]:
-    folder = Path(str(distribution("QtAwesome").locate_file("qtawesome/fonts")))
+    package = find_spec("qtawesome")
+    assert package and package.origin
+    folder = Path(package.origin).with_name("fonts")
     [font] = folder.glob("materialdesignicons6-webfont-*.ttf")
     [names] = folder.glob("materialdesignicons6-webfont-charmap-*.json")
     loaded = QFontDatabase.addApplicationFontFromData(font.read_bytes())

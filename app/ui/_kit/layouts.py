@@ -47,6 +47,13 @@ def card(title: str, *parts: Part) -> QFrame:
     return box(column(*heading, *parts, margin=12), "card")
 
 
+def framed(*parts: Part) -> QFrame:
+    """A card that a list fills, clear of its round corners."""
+    layout = column(*parts, gap=0)
+    layout.setContentsMargins(1, 5, 1, 5)
+    return box(layout, "card")
+
+
 def captioned(field: QWidget, *below: Part) -> QFrame:
     """A field under its name."""
     return box(column(Label(field.accessibleName(), "caption"), field, *below, gap=3))

@@ -113,8 +113,14 @@ def tone(name: str) -> Tone:
 
 
 def font(size: int = 14, *, strong: bool = False) -> QFont:
+    """Shared: copy it before changing it."""
+    return _font(px(size), strong)
+
+
+@cache
+def _font(pixels: int, strong: bool) -> QFont:
     made = QFont(_family())
-    made.setPixelSize(px(size))
+    made.setPixelSize(pixels)
     made.setWeight(QFont.Weight.DemiBold if strong else QFont.Weight.Normal)
     return made
 
