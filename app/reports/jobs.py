@@ -25,6 +25,11 @@ class What(StrEnum):
     ALL = "all"
     CHRONOLOGY = "chronology"
     BLANK = "blank"
+    FORCES = "forces"
+    INTERVENTIONS = "interventions"
+    OPEN_INTERVENTIONS = "open-interventions"
+    INTERVENTION = "intervention"
+    PEOPLE = "people"
 
 
 class Order(Struct, frozen=True):
@@ -34,6 +39,10 @@ class Order(Struct, frozen=True):
     sheet: Sheet | None = None
     day: date | None = None
     images: bool = False
+    intervention: str = ""
+    """For `What.INTERVENTION`: its id or field number."""
+    personal: bool = False
+    """Also print the details of callers and of the people listed."""
 
 
 class Printout(Struct, frozen=True):
