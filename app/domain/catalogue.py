@@ -2,8 +2,10 @@
 
 import msgspec
 
+from app.domain import board, interventions, people, squads
 from app.domain.emergencies import EmergencyOpened, EmergencySet
 from app.domain.entries import Entry, FollowUpSet
+from app.domain.erasure import Erased
 from app.domain.functions import FunctionSet
 from app.domain.posts import LogOpened, OperatorSet, PinChanged
 from app.domain.records import Record
@@ -22,7 +24,32 @@ _KINDS: tuple[type[Record], ...] = (
     SheetCut,
     SheetRegistered,
 )
-_DECODERS = {kind.TYPE: msgspec.json.Decoder(kind) for kind in _KINDS}
+BOARD_KINDS: tuple[type[Record], ...] = (
+    squads.SquadCheckedIn,
+    squads.SquadEdited,
+    squads.PresenceSet,
+    squads.SquadReported,
+    squads.ReportWithdrawn,
+    squads.AlarmAcknowledged,
+    interventions.InterventionTaken,
+    interventions.InterventionEdited,
+    interventions.OutcomeSet,
+    interventions.StateSet,
+    interventions.SquadAssigned,
+    interventions.SquadReleased,
+    interventions.CalledBack,
+    interventions.ReportFiled,
+    interventions.CallerSet,
+    people.PersonAdded,
+    people.PersonEdited,
+    people.DetailsSet,
+    board.IntervalSet,
+    board.PhaseSet,
+    board.TypeSet,
+    board.RollCallSet,
+    Erased,
+)
+_DECODERS = {kind.TYPE: msgspec.json.Decoder(kind) for kind in (*_KINDS, *BOARD_KINDS)}
 
 
 def read_record(type: str, body: bytes) -> Record | None:

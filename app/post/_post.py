@@ -22,15 +22,19 @@ from app.domain.language import _
 from app.domain.log import Event, Header, MalformedEvent
 from app.domain.posts import Seat
 from app.domain.text import clean_name, fold
+from app.post._board import Boards
 from app.post._care import Care
 from app.post._diario import Diario
 from app.post._emergencies import Emergencies
+from app.post._interventions import Interventions
 from app.post._logbook import Logbook, all_emergencies, find_emergency
 from app.post._operators import Operators, enrol
+from app.post._people import People
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
+from app.post._squads import Squads
 from app.post._window_lock import WindowLock
-from app.store import _entries, _events
+from app.store import _board, _entries, _events
 from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
 from app.store._store import Store
@@ -68,7 +72,10 @@ class Mark(Struct, frozen=True):
 
 
 class Changes(Struct, frozen=True):
-    """Unless `other` is set, all that happened is that `lines` were added to the logbook."""
+    """Unless `other` is set, all that happened is that `lines` were added to the logbook.
+
+    The board may have changed with them: `Post.board.read` tells.
+    """
 
     mark: Mark
     lines: tuple[Line, ...] = ()
@@ -94,6 +101,10 @@ class Post:
         self.emergencies = Emergencies(self._store)
         self.operators = Operators(self._store)
         self.sheets = Sheets(self._store)
+        self.board = Boards(self._store)
+        self.squads = Squads(self.board)
+        self.interventions = Interventions(self.board)
+        self.people = People(self.board)
         self.care = Care(self._store, self._window, self.settings)
 
     def __enter__(self) -> Self:
@@ -162,6 +173,8 @@ class Post:
             if since is None or since.context != context or not 0 < count <= _FEW_ENTRIES:
                 return Changes(mark, other=True)
             found = _entries.arrived_after(reader.connection, since.position, count)
+            if len(found) < count:
+                count -= _board.count_after(reader.connection, since.position)
             if len(found) < count or any(each.entry.amends for each in found):
                 return Changes(mark, other=True)
             book = Logbook(reader)

@@ -1,0 +1,58 @@
+"""Reads the board's records from the log itself: the board is a view that lives in memory."""
+
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+
+import sqlalchemy as sa
+from sqlalchemy import Connection
+
+from app.domain._merging import Logged
+from app.domain.catalogue import BOARD_KINDS, read_record
+from app.domain.entries import Entry
+from app.domain.erasure import Erased
+from app.domain.log import Header, MalformedEvent
+from app.store._events import as_bytes
+from app.store._schema import events, logs
+from app.store._views import wall_time
+
+_BOARD_TYPES = frozenset(kind.TYPE for kind in BOARD_KINDS)
+_TYPE_OFFSET = len(Header(bytes(32), 1, bytes(32), 0, 0, bytes(32), "").encode())
+_TYPE = sa.func.substr(events.c.header, _TYPE_OFFSET + 1)
+_AFTER = events.c.n > sa.bindparam("position")
+_RECORDS = (
+    sa.select(logs.c.scope, *events.c["id", "header", "salt", "body"])
+    .join_from(events, logs)
+    .where(
+        _AFTER,
+        sa.cast(_TYPE, sa.Text).in_(
+            [sa.literal_column(f"'{name}'") for name in sorted({*_BOARD_TYPES, Entry.TYPE})]
+        ),
+        # Half of a busy log is automatic lines, which the board never needs. In JSON these
+        # bytes cannot be part of a text, whose quotes are escaped.
+        sa.func.instr(events.c.body, b',"automatic":true') == 0,
+    )
+)
+_HEADERS = sa.select(events.c.header).where(_AFTER)
+
+
+def records_after(connection: Connection, scopes: Sequence[str], position: int) -> Iterator[Logged]:
+    """Those that arrived after event `position`, less any that is altered, erased or unreadable."""
+    wanted = {bytes.fromhex(scope) for scope in scopes}
+    for scope, id, raw, salt, body in connection.execute(_RECORDS, {"position": position}):
+        if scope not in wanted:
+            continue
+        try:
+            header = Header.decode(raw)
+            whole = sha256(salt + body).digest() == header.body_hash
+        except (MalformedEvent, TypeError):
+            continue
+        if whole and (record := read_record(header.type, body)):
+            links = (header.previous.hex(), header.log.hex())
+            yield Logged(header.clock, wall_time(header), id, *links, record)
+
+
+def count_after(connection: Connection, position: int) -> int:
+    """How many of the events that arrived after `position` are the board's, erasures apart."""
+    headers = connection.scalars(_HEADERS, {"position": position})
+    types = (as_bytes(each)[_TYPE_OFFSET:].decode(errors="replace") for each in headers)
+    return sum(type in _BOARD_TYPES and type != Erased.TYPE for type in types)
