@@ -5,18 +5,17 @@ from itertools import groupby
 
 from msgspec.structs import replace
 
+from app.domain.board import Board
 from app.domain.sheets import Heading, ListedEntry
 from app.reports._layout1 import (
     BLANK,
     BODY,
     DRAFT,
-    EXERCISE,
     SMALL,
     STRONG,
     TITLES,
     WIDTH,
     Flow,
-    Frame,
     Plate,
     Span,
     Strip,
@@ -26,18 +25,17 @@ from app.reports._layout1 import (
     field,
     plate_pages,
     strip,
-    subject,
     titles,
 )
-from app.reports._marks import Page, Style
+from app.reports._marks import Page
 from app.reports._meter import Meter
+from app.reports._paper import MARK, NARROW, frame, heading_strips, remark
+from app.reports._situation import add_situation
 
 _TITLES = (TITLES[0], "Foglio", "Funzione", *TITLES[1:])
 _COLUMNS = (40, 38, 66, 64, 164, 82, 58)
 _DATED_COLUMNS = (51, 38, 66, 64, 153, 82, 58)
 _HALVES = (WIDTH // 2, WIDTH // 2)
-_NARROW = Style(8, 10)
-_MARK = Style(7.5, 9.5, bold=True)
 _WEEKDAYS = ("Lunedì", "Martedì", "Mercoledì", "Giovedì", "Venerdì", "Sabato", "Domenica")
 
 
@@ -49,7 +47,7 @@ def chronology_pages(
     drafts = sum(not listed.sealed for listed in entries)
     total = f"{len(entries)}, di cui {drafts} in bozza" if drafts else str(len(entries))
     flow, columns, done = Flow(), titles(_COLUMNS, _TITLES), 0
-    flow.add(*_heading(heading, field("PERIODO", period or "–"), field("VOCI", total)))
+    flow.add(*heading_strips(heading, field("PERIODO", period or "–"), field("VOCI", total)))
     for day, group in groupby(entries, lambda listed: listed.day):
         title = f"{_WEEKDAYS[day.weekday()]} {date_label(day)}"
         rows = (_row(listed, _COLUMNS, listed.row.time) for listed in group)
@@ -64,10 +62,10 @@ def chronology_pages(
     status = "Estratto senza sigillo: fanno fede i fogli firmati."
     if drafts:
         status += f" {DRAFT} indica una voce di un foglio non ancora firmato."
-    frame = _frame(heading, "ELENCO CRONOLOGICO", f"Diario di sala {period}".strip(), status)
-    frame.put_on(flow.pages)
+    margins = frame(heading, "ELENCO CRONOLOGICO", f"Diario di sala {period}".strip(), status)
+    margins.put_on(flow.pages)
     images = plate_pages(plates)
-    replace(frame, title="IMMAGINI ALLEGATE", counter="Immagini, pagina").put_on(images)
+    replace(margins, title="IMMAGINI ALLEGATE", counter="Immagini, pagina").put_on(images)
     return flow.pages + images
 
 
@@ -80,9 +78,12 @@ def handover_pages(
     incoming: str,
     sections: Sequence[tuple[str, Sequence[ListedEntry]]],
     notes: str,
+    situation: tuple[Board, int] | None,
 ) -> list[Page]:
     flow, columns = Flow(), titles(_DATED_COLUMNS, _TITLES)
-    flow.add(*_heading(heading, field("DATA E ORA", when), field("FOGLIO N.", sheet)))
+    flow.add(*heading_strips(heading, field("DATA E ORA", when), field("FOGLIO N.", sheet)))
+    if situation:
+        add_situation(flow, *situation)
     for title, entries in sections:
         rows = [_row(each, _DATED_COLUMNS, dated_time(each)) for each in entries]
         head = [band(title), columns] if rows else [band(title)]
@@ -97,7 +98,7 @@ def handover_pages(
     line = [Span("", STRONG), BLANK._replace(text="Firma")]
     flow.add(strip(_HALVES, [field(role, name) + line for role, name in roles.items()], weight=1))
     status = "Riepilogo senza sigillo: fa fede il foglio firmato."
-    _frame(heading, "PASSAGGIO DI CONSEGNE", f"Foglio n. {sheet} – {when}", status).put_on(
+    frame(heading, "PASSAGGIO DI CONSEGNE", f"Foglio n. {sheet} – {when}", status).put_on(
         flow.pages
     )
     return flow.pages
@@ -107,26 +108,11 @@ def dated_time(listed: ListedEntry) -> str:
     return f"{date_label(listed.day)} {listed.row.time}"
 
 
-def _heading(heading: Heading, first: list[Span], second: list[Span]) -> list[Strip]:
-    codem = field("CODICE EMERGENZA", heading.codem or "non assegnato")
-    return [
-        strip((360, 152), [field("EMERGENZA", heading.emergency), codem], weight=1),
-        strip((210, 150, 152), [field("POSTO DI COMANDO", heading.post), first, second], weight=1),
-    ]
-
-
 def _row(listed: ListedEntry, widths: Sequence[int], time: str) -> Strip:
-    _time, *rest = entry_cells(listed.row, listed.entry, _NARROW)
-    sheet = [Span(listed.sheet, SMALL)] + ([] if listed.sealed else [Span(DRAFT, _MARK)])
-    return strip(
-        widths, [[Span(time, _NARROW)], sheet, [Span(listed.entry.function, SMALL)], *rest]
-    )
+    _time, *rest = entry_cells(listed.row, listed.entry, NARROW)
+    sheet = [Span(listed.sheet, SMALL)] + ([] if listed.sealed else [Span(DRAFT, MARK)])
+    return strip(widths, [[Span(time, NARROW)], sheet, [Span(listed.entry.function, SMALL)], *rest])
 
 
 def _nothing() -> Strip:
-    return strip((WIDTH,), [[Span("Nessuna voce.", SMALL)]])
-
-
-def _frame(heading: Heading, title: str, identity: str, status: str) -> Frame:
-    names = subject(heading.emergency, heading.codem, heading.post)
-    return Frame(title, names, [EXERCISE] if heading.exercise else [], identity, status)
+    return remark("Nessuna voce.")

@@ -1,5 +1,8 @@
 """Reports the progress of one part of a job as a share of the whole."""
 
+from collections.abc import Callable
+from itertools import count
+
 from app.domain.progress import Progress
 
 _SCALE = 10_000
@@ -14,6 +17,11 @@ class Meter:
 
     def report(self, done: int, total: int) -> None:
         self._progress(round(self._at(done / total if total else 1) * _SCALE), _SCALE)
+
+    def counter(self, total: int) -> Callable[[], None]:
+        """To be called once for each of `total` items."""
+        done = count(1)
+        return lambda: self.report(next(done), total)
 
     def _at(self, fraction: float) -> float:
         return self._start + (self._end - self._start) * fraction

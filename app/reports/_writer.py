@@ -2,6 +2,7 @@
 
 import threading
 import zlib
+from collections.abc import Sequence
 from io import BytesIO
 
 from reportlab import rl_config
@@ -11,6 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from app.reports._fonts import font
 from app.reports._marks import PAGE_HEIGHT, PAGE_WIDTH, Page, Rule, Text
+from app.reports._meter import Meter
 
 # ASCII85 makes files a quarter larger and is encoded in pure Python. It has no per-file switch.
 rl_config.useA85 = 0
@@ -102,3 +104,11 @@ class Writer:
             for line in text.lines:
                 pen.textLine(line)
         self._canvas.drawText(pen)
+
+
+def write_pages(title: str, pages: Sequence[Page], meter: Meter) -> bytes:
+    writer = Writer(title)
+    for done, page in enumerate(pages, 1):
+        writer.draw(page)
+        meter.report(done, len(pages))
+    return writer.finish()

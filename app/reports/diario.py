@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
+from app.domain.board import Board
 from app.domain.entries import Entry
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -14,10 +15,9 @@ from app.reports._binder import Binder, TooLarge, rows_of
 from app.reports._blank import blank_pages
 from app.reports._layout1 import Plate
 from app.reports._lists import chronology_pages, dated_time, handover_pages
-from app.reports._marks import Page
 from app.reports._meter import Meter
 from app.reports._pictures import Album, ImageSource
-from app.reports._writer import Writer
+from app.reports._writer import write_pages
 
 __all__ = ["ImageSource", "blank_pdf", "chronology_pdf", "handover_pdf", "sheets_pdf"]
 
@@ -63,12 +63,12 @@ def chronology_pdf(
     rows = ((replace(each.row, time=dated_time(each)), each.entry) for each in ordered)
     plates = _plates(Album(images) if images else None, rows, meter)
     pages = chronology_pages(heading, ordered, plates, meter.part(0, 0.4))
-    return _write("Diario di sala: elenco cronologico", pages, meter.part(0.4, 1))
+    return write_pages("Diario di sala: elenco cronologico", pages, meter.part(0.4, 1))
 
 
 def blank_pdf(heading: Heading | None, functions: Sequence[str]) -> bytes:
     pages = blank_pages(heading, functions)
-    return _write("Diario di sala: modulo in bianco", pages, Meter(unwatched))
+    return write_pages("Diario di sala: modulo in bianco", pages, Meter(unwatched))
 
 
 def handover_pdf(
@@ -80,7 +80,9 @@ def handover_pdf(
     incoming: str,
     sections: Sequence[tuple[str, Sequence[ListedEntry]]],
     notes: str,
+    situation: tuple[Board, int] | None = None,
 ) -> bytes:
+    """`situation` is the board, and the instant at which its timers are read."""
     pages = handover_pages(
         heading,
         sheet=sheet,
@@ -89,8 +91,9 @@ def handover_pdf(
         incoming=incoming,
         sections=sections,
         notes=notes,
+        situation=situation,
     )
-    return _write("Passaggio di consegne", pages, Meter(unwatched))
+    return write_pages("Passaggio di consegne", pages, Meter(unwatched))
 
 
 def _plates(album: Album | None, rows: Iterable[tuple[Row, Entry]], meter: Meter) -> list[Plate]:
@@ -100,11 +103,3 @@ def _plates(album: Album | None, rows: Iterable[tuple[Row, Entry]], meter: Meter
         meter.report(0, 1)
         plates.append(plate)
     return plates
-
-
-def _write(title: str, pages: Sequence[Page], meter: Meter) -> bytes:
-    writer = Writer(title)
-    for done, page in enumerate(pages, 1):
-        writer.draw(page)
-        meter.report(done, len(pages))
-    return writer.finish()

@@ -15,8 +15,15 @@ from app.domain.language import _
 from app.domain.log import fingerprint
 from app.domain.progress import Progress, unwatched
 from app.domain.sheets import Heading, Sheet
+from app.domain.worklists import find_intervention
 from app.post import Post
 from app.reports import checking, diario
+from app.reports._forces import forces_pages
+from app.reports._intervention_card import card_pages
+from app.reports._interventions import interventions_pages
+from app.reports._meter import Meter
+from app.reports._people import people_pages
+from app.reports._writer import write_pages
 
 
 class What(StrEnum):
@@ -30,6 +37,15 @@ class What(StrEnum):
     OPEN_INTERVENTIONS = "open-interventions"
     INTERVENTION = "intervention"
     PEOPLE = "people"
+
+
+_OF_THE_BOARD = {
+    What.FORCES: "forze in campo",
+    What.INTERVENTIONS: "interventi",
+    What.OPEN_INTERVENTIONS: "interventi aperti",
+    What.INTERVENTION: "intervento",
+    What.PEOPLE: "persone",
+}
 
 
 class Order(Struct, frozen=True):
@@ -87,6 +103,8 @@ def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
     if order.what is What.BLANK:
         return _blank(post)
     heading = post.sheets.heading()
+    if order.what in _OF_THE_BOARD:
+        return _of_the_board(post, heading, order, Meter(progress))
     images = post.diario.attachment_bytes if order.images else None
     if order.what is What.CHRONOLOGY:
         entries = post.sheets.chronology(order.day)
@@ -118,6 +136,7 @@ def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Print
             ("Da seguire", [forms.listed(line) for line in briefing.follow_ups]),
         ],
         notes=notes,
+        situation=(post.board.read(), post.now()),
     )
     name = _name(heading, f"consegne foglio {briefing.sheet.label}")
     return Printout(name, content)
@@ -155,6 +174,30 @@ def _blank(post: Post) -> Printout:
     functions = [each.name for each in emergency.functions] if emergency else STANDARD
     heading = post.sheets.heading() if emergency else None
     return Printout(_name(None, "modulo in bianco"), diario.blank_pdf(heading, functions))
+
+
+def _of_the_board(post: Post, heading: Heading, order: Order, meter: Meter) -> Printout:
+    board, now, name = post.board.read(), post.now(), _OF_THE_BOARD[order.what]
+    laying_out, personal = meter.part(0, 0.5), order.personal and order.what is not What.FORCES
+    if order.what is What.FORCES:
+        pages = forces_pages(heading, board, now, laying_out)
+    elif order.what is What.PEOPLE:
+        pages = people_pages(heading, board, now, laying_out, personal=personal)
+    elif order.what is What.INTERVENTION:
+        if not order.intervention.strip():
+            raise Refused(_("Indica l'intervento da stampare, per esempio P1-0042."))
+        found = find_intervention(board, order.intervention)
+        history, name = post.interventions.history(found.id), f"{name} {found.number}"
+        pages = card_pages(heading, board, now, found, history, personal=personal)
+    else:
+        closed = order.what is What.INTERVENTIONS
+        pages = interventions_pages(
+            heading, board, now, laying_out, closed=closed, personal=personal
+        )
+    content = write_pages(name[0].upper() + name[1:], pages, meter.part(0.5, 1))
+    # No erasure reaches a PDF, so its name must let someone find it and delete it.
+    mark = "DATI PERSONALI" if personal else ""
+    return Printout(_name(heading, name, f"{times.local(now):%Y-%m-%d %H%M}", mark), content)
 
 
 def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
