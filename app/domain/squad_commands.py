@@ -109,13 +109,11 @@ def completions(board: Board, typed: str) -> list[str]:
     """Whole lines that continue what has been typed: squads first, then what they may say."""
     text = typed.lstrip().removeprefix("/")
     for name, rest in reversed(list(_splits(text))):
-        found = matching_squads(board, name)
-        if len(found) == 1 and (rest or text.endswith(" ")):
-            start = fold(rest)
-            meant = (what for word, what in _WORDS.items() if word.startswith(start))
-            lines = [f"/{found[0].name} {_(message_name(what))}" for what in dict.fromkeys(meant)]
-            if lines:
-                return lines
+        start = fold(rest)
+        meant = dict.fromkeys(what for word, what in _WORDS.items() if word.startswith(start))
+        found = matching_squads(board, name) if meant and (rest or text.endswith(" ")) else []
+        if len(found) == 1:
+            return [f"/{found[0].name} {_(message_name(what))}" for what in meant]
     key = squad_key(text)
     begun = [s for s in board.squads.values() if not s.away and key in squad_key(s.name)]
     names = dict.fromkeys(each.name for each in (*matching_squads(board, text), *begun))

@@ -24,7 +24,7 @@ from app.domain.squads import (
     SquadReported,
     Status,
 )
-from app.domain.watch import message_of
+from app.domain.watch import WATCH_AHEAD, message_of
 from app.post._board import MOMENT, Desk, check_instant
 from app.post._board_input import clean_note
 
@@ -46,8 +46,7 @@ def record_message(
     more: list[Record] = []
     text = _text(desk.board, squad, new)
     if isinstance(what, Status) and _is_late(squad, time):
-        message = _("{name} ha uno stato più recente, «{status}», che resta valido.")
-        desk.warnings.append(message.format(name=squad.name, status=_(STATUS_NAMES[squad.status])))
+        desk.warnings.append(_late_warning(squad, desk.now))
     elif isinstance(what, Status) and _shows_arrival(squad, new):
         more.append(PresenceSet(squad.id, time, desk.by, Presence.ARRIVED))
         text = say.sentences(text, "La squadra è registrata come arrivata")
@@ -143,6 +142,17 @@ def _text(board: Board, squad: Squad, new: Message) -> str:
 def _is_late(squad: Squad, time: int) -> bool:
     reported = any(each.time > time and isinstance(each.what, Status) for each in squad.messages)
     return reported or (squad.away and time < squad.since)
+
+
+def _late_warning(squad: Squad, now: int) -> str:
+    message = _("{name} ha uno stato più recente, «{status}», che resta valido.")
+    if squad.since > now + WATCH_AHEAD:
+        message = _(
+            "{name} ha uno stato, «{status}», datato {time}: un orologio è sbagliato. "
+            "Resta valido finché non ne rettifichi l'orario."
+        )
+    status, time = _(STATUS_NAMES[squad.status]), times.full_label(squad.since)
+    return message.format(name=squad.name, status=status, time=time)
 
 
 def _shows_arrival(squad: Squad, new: Message) -> bool:

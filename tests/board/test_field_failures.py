@@ -74,6 +74,16 @@ def test_a_contact_from_a_clock_years_ahead_does_not_silence_the_alarm(post, clo
         assert watched(post, "APS 1").overdue
 
 
+def test_a_status_from_a_clock_years_ahead_is_pointed_out_and_can_be_corrected(post, clock):
+    check_in(post, "APS 1")
+    clock.set("2031-01-01T08:00")
+    line = post.squads.set_status("APS 1", Status.ON_SCENE).line
+    clock.set("2026-03-12T09:00")
+    assert "datato 01/01/2031" in post.squads.set_status("APS 1", Status.RESTING).warnings[0]
+    corrected = post.squads.correct(line, "orologio", time=at(clock, "0830"))
+    assert corrected.value.status is Status.RESTING
+
+
 def test_old_and_late_reports_leave_the_newer_status_alone(post, clock):
     check_in(post, "APS 1")
     first = post.squads.set_status("APS 1", Status.EN_ROUTE).line
