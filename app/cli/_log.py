@@ -181,9 +181,7 @@ def _answer(session: Session, id: str) -> None:
 def _as_json(line: Line) -> dict[str, object]:
     from app.exchange.log import line_as_json
 
-    # Where two seats sealed the same number the label is "12/P1", and stays in `sheets`.
-    number = int(line.sheets[0].partition("/")[0]) if line.sheets else None
-    return line_as_json(line) | {"sheet": number}
+    return line_as_json(line)
 
 
 def _describe(line: Line, *, with_post: bool = False) -> str:

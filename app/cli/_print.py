@@ -1,4 +1,4 @@
-"""The diario as a PDF."""
+"""The diario, the forces or the interventions as a PDF."""
 
 from pathlib import Path
 
@@ -20,6 +20,11 @@ _COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
 @option("--all", "everything", is_flag=True, help=N_("Tutti i fogli."))
 @option("--chronological", is_flag=True, help=N_("Un unico elenco in ordine di tempo."))
 @option("--blank", is_flag=True, help=N_("Il modulo in bianco, da compilare a mano."))
+@option("--forces", is_flag=True, help=N_("Le forze in campo."))
+@option("--interventions", is_flag=True, help=N_("L'elenco degli interventi."))
+@option("--intervention", metavar="NUMBER", help=N_("La scheda di un intervento."))
+@option("--people", is_flag=True, help=N_("L'elenco delle persone."))
+@option("--personal", is_flag=True, help=N_("Con interventi e persone, anche i dati personali."))
 @option("--images", is_flag=True, help=N_("Aggiunge in coda le immagini allegate."))
 @option(
     "-o",
@@ -37,6 +42,11 @@ def print_diario(
     everything: bool,
     chronological: bool,
     blank: bool,
+    forces: bool,
+    interventions: bool,
+    intervention: str | None,
+    people: bool,
+    personal: bool,
     images: bool,
     output: Path,
 ) -> None:
@@ -49,6 +59,10 @@ def print_diario(
         ("--day", day is not None, jobs.What.DAY),
         ("--all", everything, jobs.What.ALL),
         ("--blank", blank, jobs.What.BLANK),
+        ("--forces", forces, jobs.What.FORCES),
+        ("--interventions", interventions, jobs.What.INTERVENTIONS),
+        ("--intervention", intervention is not None, jobs.What.INTERVENTION),
+        ("--people", people, jobs.What.PEOPLE),
     ]
     chosen = {flag: what for flag, given, what in choices if given}
     if len(chosen) > 1 and set(chosen) not in _COMPATIBLE:
@@ -60,6 +74,8 @@ def print_diario(
         sheet=None if sheet is None else post.sheets.find(sheet),
         day=None if day is None else _values.day(day, post.now()),
         images=images,
+        personal=personal,
+        intervention=intervention or "",
     )
     pdf = session.saved(output, jobs.save(post, jobs.make(post, order, session.progress), output))
     session.answer({"pdf": pdf}, pdf)

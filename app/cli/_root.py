@@ -5,7 +5,20 @@ from pathlib import Path
 import click
 
 from app import __version__
-from app.cli import _care, _emergency, _exchange, _log, _print, _seat, _sheets, _values, _window
+from app.cli import (
+    _care,
+    _emergency,
+    _exchange,
+    _interventions,
+    _log,
+    _people,
+    _print,
+    _seat,
+    _sheets,
+    _squads,
+    _values,
+    _window,
+)
 from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain.language import N_
@@ -35,6 +48,9 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         _emergency.emergency,
         _emergency.function,
         _log.log,
+        _squads.squad,
+        _interventions.intervention,
+        _people.person,
         _sheets.handover,
         _sheets.sheet,
         _print.print_diario,

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.cli import _console, _values
+from app.domain import times
 from app.domain.emergencies import Emergency
 from app.domain.language import _
 from app.domain.posts import Signer
 
 if TYPE_CHECKING:
+    from app.domain.board import Board
     from app.post import Post
 
 
@@ -68,6 +70,14 @@ class Session:
         self.warn(self.post.clock_warning(), self.post.log_warning())
         yield self.post
         self.warn(*self.post.care.back_up_automatically(at_once=back_up_at_once))
+
+    def board(self) -> "Board":
+        """Refused with no emergency open, which a script must not take for an empty board."""
+        self.post.emergencies.current()
+        return self.post.board.read()
+
+    def time(self, typed: str | None) -> int | None:
+        return None if typed is None else times.parse_time(typed, self.post.now())
 
     def signer(self, name: str, pin: str = "", override: str = "") -> Signer:
         """Asks for a missing PIN only where there is a terminal."""

@@ -52,6 +52,17 @@ def one_of(names: Mapping[_E, str]) -> Callable[[str], _E]:
     return choice
 
 
+def assignment(typed: str) -> tuple[str, str]:
+    column, sign, field = typed.rpartition("=")
+    if not sign or not column.strip():
+        raise click.BadParameter(_("scrivi COLONNA=CAMPO, oppure COLONNA= per ignorarla."))
+    return column, field
+
+
+def iso(time: int | None) -> str | None:
+    return None if time is None else times.iso(time)
+
+
 def day(typed: str, now: int) -> date:
     text, today = fold(typed), times.day_of(now)
     if text in _DAYS_AGO:

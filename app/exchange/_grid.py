@@ -46,6 +46,8 @@ class Grid(Struct, frozen=True):
     name: str = ""
     headings: list[str] | None = None
     """Set by a format that names its fields, so that no header row has to be found."""
+    title: str = ""
+    """What the file calls the table, where that is not one of its rows."""
 
 
 class Budget:

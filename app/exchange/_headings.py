@@ -28,6 +28,10 @@ def continuation(heading: str, part: int) -> str:
     return f"{heading} (segue {part})"
 
 
+def is_continuation(heading: str) -> bool:
+    return _CONTINUATION.fullmatch(heading[:_LONGEST_HEADING]) is not None
+
+
 class Header(Struct, frozen=True):
     line: int
     headings: Sequence[str]

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -38,10 +39,14 @@ def looks_like_json(text: str) -> bool:
 
 
 def read_json(text: str, progress: Progress) -> Grid:
+    return grid_of(records(text, progress))
+
+
+def grid_of(objects: Iterable[tuple[int, dict[str, object]]]) -> Grid:
     budget = Budget()
     places: dict[str, int] = {}
     rows: list[tuple[int, list[str]]] = []
-    for line, record in _records(text, progress):
+    for line, record in objects:
         for name in record:
             places.setdefault(name, len(places))
         if len(places) > MAX_COLUMNS:
@@ -54,11 +59,7 @@ def read_json(text: str, progress: Progress) -> Grid:
     return Grid(rows, headings=list(places))
 
 
-def _records(text: str, progress: Progress) -> Iterator[tuple[int, dict[str, object]]]:
-    # Numbers stay as they were written: an id or a telephone number must not be rounded.
-    decoder = json.JSONDecoder(
-        object_pairs_hook=_unique, parse_int=Number, parse_float=Number, parse_constant=str
-    )
+def records(text: str, progress: Progress) -> Iterator[tuple[int, dict[str, object]]]:
     at = _past(_SPACE, text, 0)
     in_array = text.startswith("[", at)
     if in_array:
@@ -72,7 +73,7 @@ def _records(text: str, progress: Progress) -> Iterator[tuple[int, dict[str, obj
             continue
         if count % ROWS_PER_REPORT == 0:
             progress(at, len(text))
-        record, end = _decode(decoder, text, at, line)
+        record, end = object_at(text, at, line)
         yield line, record
         at, count = _past(_BETWEEN, text, end), count + 1
     if in_array:
@@ -80,23 +81,38 @@ def _records(text: str, progress: Progress) -> Iterator[tuple[int, dict[str, obj
         raise Refused(located(line, "", cause))
 
 
-def _decode(
-    decoder: json.JSONDecoder, text: str, at: int, line: int
-) -> tuple[dict[str, object], int]:
+def object_at(text: str, at: int, line: int) -> tuple[dict[str, object], int]:
+    record, end = value_at(text, at, line)
+    if not isinstance(record, dict):
+        cause = _("ogni voce deve essere un oggetto JSON, tra parentesi graffe.")
+        raise Refused(located(line, "", cause))
+    return record, end
+
+
+def value_at(text: str, at: int, line: int) -> tuple[object, int]:
+    """The value that starts there, and where it ends."""
     try:
-        record, end = _bounded(decoder, text, at)
+        return _bounded(_decoder(), text, at)
     except json.JSONDecodeError:
-        cause = _("«{text}» non è JSON valido, o è incompleto. Correggi la riga.")
-        cause = cause.format(text=excerpt(text[at : at + 80].splitlines()[0]))
+        raise not_json(text, at, line) from None
     except RecursionError:
         raise _too_deep(line) from None
     except Refused as refusal:
-        cause = str(refusal)
-    else:
-        if isinstance(record, dict):
-            return record, end
-        cause = _("ogni voce deve essere un oggetto JSON, tra parentesi graffe.")
-    raise Refused(located(line, "", cause))
+        raise Refused(located(line, "", str(refusal))) from None
+
+
+def not_json(text: str, at: int, line: int) -> Refused:
+    cause = _("«{text}» non è JSON valido, o è incompleto. Correggi la riga.")
+    start = (text[at : at + 80] or text[-40:].strip()).splitlines()[0]
+    return Refused(located(line, "", cause.format(text=excerpt(start))))
+
+
+@cache
+def _decoder() -> json.JSONDecoder:
+    # Numbers stay as they were written: an id or a telephone number must not be rounded.
+    return json.JSONDecoder(
+        object_pairs_hook=_unique, parse_int=Number, parse_float=Number, parse_constant=str
+    )
 
 
 def _bounded(decoder: json.JSONDecoder, text: str, at: int) -> tuple[object, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import islice
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -29,6 +30,8 @@ class Column(Struct, frozen=True):
     nested: bool = False
     """In JSON it may hold a list or an object, which arrives as `Nested`."""
     width: int = 16
+    many: bool = False
+    """In a survey, several of the file's columns may be given to it."""
 
 
 class Row(Struct, frozen=True):
@@ -64,20 +67,21 @@ class Problems:
     """Gathers the bad rows of a file, so that one refusal can name them together."""
 
     def __init__(self) -> None:
-        self._shown: list[str] = []
-        self._count = 0
+        self.causes: dict[tuple[int, str], str] = {}
+        """The first that was found for each line and worksheet."""
 
     def add(self, line: int, sheet: str, cause: str) -> None:
-        self._count += 1
-        if self._count <= _PROBLEMS_SHOWN:
-            self._shown.append(located(line, sheet, cause))
+        self.causes.setdefault((line, sheet), cause)
 
-    def refuse_if_any(self) -> None:
-        if not self._count:
-            return
-        lines = [_("Non è stato importato nulla. Correggi il file e riprova."), *self._shown]
-        if more := self._count - len(self._shown):
+    def listed(self, limit: int) -> list[str]:
+        lines = [located(*where, cause) for where, cause in islice(self.causes.items(), limit)]
+        if more := len(self.causes) - len(lines):
             lines.append(
                 ngettext("C'è un'altra riga con errori.", "Altre {n} righe hanno errori.", more)
             )
-        raise Refused("\n".join(lines))
+        return lines
+
+    def refuse_if_any(self) -> None:
+        if self.causes:
+            opening = _("Non è stato importato nulla. Correggi il file e riprova.")
+            raise Refused("\n".join([opening, *self.listed(_PROBLEMS_SHOWN)]))

@@ -16,8 +16,11 @@ IsCaption: TypeAlias = Callable[[str, Row], bool]
 class RowReader:
     """Reads the grids of one file, gathering their keys, warnings and problems."""
 
-    def __init__(self, vocabulary: Vocabulary, is_caption: IsCaption | None) -> None:
+    def __init__(
+        self, vocabulary: Vocabulary, is_caption: IsCaption | None, *, check_cells: bool = True
+    ) -> None:
         self._vocabulary, self._is_caption = vocabulary, is_caption
+        self._check_cells = check_cells
         self.keys: set[str] = set()
         self.warnings: list[str] = []
         self.problems = Problems()
@@ -81,15 +84,10 @@ class RowReader:
                 "ci sono più celle che intestazioni ({cells} invece di {headings}). Dai un nome "
                 "alla colonna in più o, se un testo contiene il separatore, mettilo tra virgolette."
             ).format(cells=len(cells), headings=header.width)
-        for key, value in row.values.items():
-            if isinstance(value, Unreadable):
-                cause = str(value)
-            elif isinstance(value, Nested) and key not in self._vocabulary.nested:
-                cause = _("serve un valore semplice, non un elenco o un oggetto.")
-            else:
-                continue
-            heading = excerpt(header.headings[header.places[key]])
-            return _("in «{heading}», {cause}").format(heading=heading, cause=cause)
+        for key, value in row.values.items() if self._check_cells else ():
+            heading = header.headings[header.places[key]]
+            if cause := cell_fault(value, heading, nested=key in self._vocabulary.nested):
+                return cause
         return None
 
     def _note_unknown(self, cells: Sequence[str], header: Header) -> None:
@@ -98,6 +96,16 @@ class RowReader:
                 self._unknown[heading] = None
             elif index < len(cells) and cells[index].strip():
                 self._unknown[index] = None
+
+
+def cell_fault(value: str, heading: str, *, nested: bool) -> str | None:
+    if isinstance(value, Unreadable):
+        cause = str(value)
+    elif isinstance(value, Nested) and not nested:
+        cause = _("serve un valore semplice, non un elenco o un oggetto.")
+    else:
+        return None
+    return _("in «{heading}», {cause}").format(heading=excerpt(heading), cause=cause)
 
 
 def _text(cells: Sequence[str]) -> str:

@@ -83,7 +83,8 @@ def write_log(
 
 def line_as_json(line: Line) -> dict[str, object]:
     entry, amends = line.entry, line.entry.amends
-    sheet = line.sheets[0] if line.sheets else None
+    # Where two seats sealed the same number the label is "12/P1", and stays in `sheets`.
+    sheet = int(line.sheets[0].partition("/")[0]) if line.sheets else None
     return {
         "id": line.id,
         "time": times.iso(entry.time),
@@ -93,7 +94,7 @@ def line_as_json(line: Line) -> dict[str, object]:
         "text": entry.text,
         "author": entry.author,
         "post": line.post,
-        "sheet": int(sheet) if sheet and sheet.isdecimal() else sheet,
+        "sheet": sheet,
         "corrects": amends.entry if amends else None,
         "reason": amends.reason if amends else None,
         "strike": bool(amends and amends.strike),

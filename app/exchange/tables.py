@@ -1,4 +1,4 @@
-"""The one reader and the one writer of tables: CSV, XLSX and JSON Lines.
+"""The one reader and the one writer of tables: CSV, XLSX and JSON Lines, and GeoJSON to read.
 
 Every cell is read as text. A workbook's dates and times become ISO 8601 with no offset, its
 numbers `Number`, and booleans `true` or `false`.
@@ -12,14 +12,12 @@ from typing import TypeVar
 
 import msgspec
 
-from app._files import explained, save_document
+from app._files import save_document
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress, unwatched
-from app.exchange._decoding import decode
-from app.exchange._delimited import read_delimited, write_delimited
+from app.exchange._delimited import write_delimited
 from app.exchange._grid import (
-    MAX_FILE_SIZE,
     ROWS_PER_REPORT,
     Grid,
     Nested,
@@ -29,10 +27,9 @@ from app.exchange._grid import (
     phase,
 )
 from app.exchange._headings import Vocabulary, continuation
-from app.exchange._json_lines import looks_like_json, read_json
+from app.exchange._loading import header_row, likeliest, load
 from app.exchange._records import Column, Preview, Problems, Row, Table, Value
 from app.exchange._rows import IsCaption, RowReader
-from app.exchange._xlsx_reader import read_workbook
 from app.exchange._xlsx_writer import CELL_LIMIT, pieces, write_workbook
 
 __all__ = [
@@ -79,7 +76,7 @@ def read_table(
     """
     vocabulary = Vocabulary(columns, assigned or {})
     warnings: list[str] = []
-    grids = _load(path, vocabulary, warnings, phase(progress, 0, 70))
+    grids = load(path, vocabulary, warnings, phase(progress, 0, 70))
     tables = _tables(grids, vocabulary, warnings)
     reader = RowReader(vocabulary, is_caption)
     report, total = phase(progress, 70, 100), sum(len(grid.rows) for grid in tables)
@@ -100,8 +97,8 @@ def preview_table(
 ) -> Preview:
     """The headings and first rows, even if a required column is missing or appears twice."""
     vocabulary = Vocabulary(columns, assigned or {})
-    grid = _likeliest(_load(path, vocabulary, [], unwatched), vocabulary)
-    headings = tuple(heading.strip() for heading in _header_row(grid, vocabulary)[1])
+    grid = likeliest(load(path, vocabulary, [], unwatched), vocabulary)
+    headings = tuple(heading.strip() for heading in header_row(grid, vocabulary)[1])
     first = 0 if grid.headings is not None else vocabulary.find(grid) + 1
     rows = tuple(
         (*cells, *[""] * (len(headings) - len(cells)))
@@ -156,40 +153,9 @@ def write_json_lines(
     return save_document(path, content)
 
 
-def _load(
-    path: Path, vocabulary: Vocabulary, warnings: list[str], progress: Progress
-) -> list[Grid]:
-    progress(0, 1)
-    with explained(path), path.open("rb") as file:
-        # A pipe reports no size, so the reading is bounded as well.
-        content = file.read(MAX_FILE_SIZE + 1) if path.stat().st_size <= MAX_FILE_SIZE else None
-    if content is None or len(content) > MAX_FILE_SIZE:
-        message = _("Il file supera i {limit} MB. Dividilo in più file.")
-        raise Refused(message.format(limit=MAX_FILE_SIZE // 2**20))
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        grids = read_workbook(content, progress)
-    elif looks_like_json(text := decode(content, warnings)):
-        grids = [read_json(text, progress)]
-    else:
-        grids = [read_delimited(text, vocabulary.score, progress)]
-    if not any(grid.rows for grid in grids):
-        raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
-    return grids
-
-
-def _header_row(grid: Grid, vocabulary: Vocabulary) -> tuple[int, list[str]]:
-    if grid.headings is not None:
-        return grid.rows[0][0], grid.headings
-    return grid.rows[vocabulary.find(grid)]
-
-
-def _likeliest(grids: Sequence[Grid], vocabulary: Vocabulary) -> Grid:
-    return max(grids, key=lambda grid: vocabulary.score(_header_row(grid, vocabulary)[1]))
-
-
 def _tables(grids: Sequence[Grid], vocabulary: Vocabulary, warnings: list[str]) -> list[Grid]:
     """The grids that have the required columns. A warning accounts for the others."""
-    headers = [_header_row(grid, vocabulary)[1] for grid in grids]
+    headers = [header_row(grid, vocabulary)[1] for grid in grids]
     # Beside a real table, a page of notes with one word that is also a heading is not another.
     enough = 2 if max(map(vocabulary.score, headers)) > 1 else 1
     tables = []
@@ -200,7 +166,7 @@ def _tables(grids: Sequence[Grid], vocabulary: Vocabulary, warnings: list[str]) 
             message = _("Il foglio «{sheet}» non ha le colonne richieste e non è stato importato.")
             warnings.append(message.format(sheet=excerpt(grid.name)))
     if not tables:
-        raise _no_table(_likeliest(grids, vocabulary), vocabulary)
+        raise _no_table(likeliest(grids, vocabulary), vocabulary)
     if len(tables) > 1:
         names = ", ".join(f"«{excerpt(grid.name)}»" for grid in tables)
         warnings.append(_("Sono stati letti più fogli: {names}.").format(names=names))
@@ -208,7 +174,7 @@ def _tables(grids: Sequence[Grid], vocabulary: Vocabulary, warnings: list[str]) 
 
 
 def _no_table(grid: Grid, vocabulary: Vocabulary) -> Refused:
-    line, cells = _header_row(grid, vocabulary)
+    line, cells = header_row(grid, vocabulary)
     missing = [f"«{column.italian}»" for column in vocabulary.missing(cells)]
     found = ", ".join([f"«{excerpt(cell)}»" for cell in cells if cell.strip()][:12])
     if missing:

@@ -4,11 +4,9 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from app.domain.emergencies import Emergency
-from app.domain.errors import Refused
-from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.exchange._grid import phase
+from app.exchange._guards import refuse_if_real, refuse_if_switched
 from app.exchange.log import read_log, write_log
 from app.post import Imported, Post
 
@@ -17,13 +15,9 @@ def import_log(post: Post, path: Path, progress: Progress = unwatched) -> Import
     """Add a file's entries, all or none. Those that the logbook already holds are skipped."""
     emergency = post.emergencies.current()
     file = read_log(path, phase(progress, 0, 30))
-    _refuse_if_switched(post, emergency)
-    if file.exercise and not emergency.exercise:
-        message = _(
-            "{file} viene da un'esercitazione, e «{name}» è un'emergenza reale. "
-            "Nulla è stato importato: apri un'esercitazione e importalo lì."
-        )
-        raise Refused(message.format(file=path.name, name=emergency.name))
+    refuse_if_switched(post, emergency)
+    if file.exercise:
+        refuse_if_real(emergency, path)
     done = post.diario.import_entries(file.entries, phase(progress, 30, 100))
     return replace(done, warnings=(*file.warnings, *done.warnings))
 
@@ -32,11 +26,5 @@ def export_log(post: Post, path: Path, progress: Progress = unwatched) -> Path:
     """Write the whole logbook in the format of the extension, and return where it was saved."""
     post.folder.refuse_as_target(path)
     emergency, lines = post.emergencies.current(), post.diario.lines()
-    _refuse_if_switched(post, emergency)
+    refuse_if_switched(post, emergency)
     return write_log(path, lines, exercise=emergency.exercise, progress=progress)
-
-
-def _refuse_if_switched(post: Post, emergency: Emergency) -> None:
-    """The window or another command may choose another emergency during a long read."""
-    if post.emergencies.current().id != emergency.id:
-        raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))

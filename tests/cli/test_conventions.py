@@ -88,6 +88,9 @@ def test_wrong_usage_is_explained_with_status_2(fresh, words, cause):
         ["restore"],
         ["verify"],
         ["import", "log"],
+        ["import", "squads"],
+        ["export", "interventions", "-o"],
+        ["export", "presence", "-o"],
         ["log", "add", "Testo", "--attach"],
     ],
 )

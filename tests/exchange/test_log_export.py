@@ -122,7 +122,8 @@ def test_json_lines_has_the_keys_that_scripts_rely_on(tmp_path):
         "corrects": None,
     }
     assert records[1]["corrects"] == records[0]["id"]
-    assert line_as_json(line(1, "x", shown={"sheets": ("12/P1", "12/P2")}))["sheet"] == "12/P1"
+    shared = line_as_json(line(1, "x", shown={"sheets": ("12/P1", "12/P2")}))
+    assert (shared["sheet"], shared["sheets"]) == (12, ["12/P1", "12/P2"])
 
 
 def test_a_spreadsheet_starts_like_the_form_and_says_what_was_withdrawn(tmp_path):

@@ -1,0 +1,23 @@
+"""What keeps a file out of the wrong emergency."""
+
+from pathlib import Path
+
+from app.domain.emergencies import Emergency
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.post import Post
+
+
+def refuse_if_real(emergency: Emergency, exercise_file: Path) -> None:
+    if not emergency.exercise:
+        message = _(
+            "{file} viene da un'esercitazione, e «{name}» è un'emergenza reale. "
+            "Nulla è stato importato: apri un'esercitazione e importalo lì."
+        )
+        raise Refused(message.format(file=exercise_file.name, name=emergency.name))
+
+
+def refuse_if_switched(post: Post, emergency: Emergency) -> None:
+    """The window or another command may choose another emergency during a long read."""
+    if post.emergencies.current().id != emergency.id:
+        raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))
