@@ -61,7 +61,7 @@ def forces_pages(heading: Heading, board: Board, now: int, meter: Meter) -> list
     table(flow, "Squadre presenti", _SQUADS, rows(here), "Nessuna squadra è presente.")
     expected = (each for each in squads if each.presence is Presence.EXPECTED)
     table(flow, "Squadre attese", _SQUADS, rows(expected))
-    table(flow, "Squadre ripartite", _SQUADS, rows(each for each in squads if each.away))
+    table(flow, "Squadre non più presenti", _SQUADS, rows(each for each in squads if each.away))
     return finish(flow, heading, now, "FORZE IN CAMPO", "Forze in campo")
 
 

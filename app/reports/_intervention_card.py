@@ -1,7 +1,8 @@
 """One intervention's card. What is not known yet is left dotted, so a squad can take it along."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import groupby
 
 from app.domain.board import Board, Step
 from app.domain.coordinates import Form, format_point
@@ -32,7 +33,7 @@ _STAMPS = ("Assegnata", "In uscita", "Sul posto", "Lascia il posto", "Rientrata"
 _SQUADS = {"Squadra": 117, **dict.fromkeys(_STAMPS, 79)}
 _HISTORY = {"Data e ora": 79, "Che cosa": 333, "Operatore": 100}
 _FORMS = {"GRADI DECIMALI": Form.DECIMAL, "GRADI E MINUTI": Form.DM, "UTM": Form.UTM}
-_LINES_FOR_A_PEN = 5
+_LINES_FOR_A_PEN = 4
 
 
 def card_pages(
@@ -54,7 +55,7 @@ def card_pages(
     add_people(flow, "Persone", board, people_of(board, each.id), personal=personal)
     # Before the history, which has no limit, so that it is usually on the first page.
     block(flow, "Note a mano", [strip((WIDTH,), [[BLANK] * _LINES_FOR_A_PEN])])
-    table(flow, "Cronologia", _HISTORY, map(_step, history))
+    table(flow, "Cronologia", _HISTORY, _history(history))
     name = f"Intervento {each.number}"
     return finish(flow, heading, now, "SCHEDA DI INTERVENTO", name, personal=personal)
 
@@ -126,11 +127,10 @@ def _prose(label: str, text: str) -> Strip:
     return boxes([[caption, Span(text, BODY) if text else blank]])
 
 
-def _step(step: Step) -> Cells:
-    # Not struck through: a state that gave way to the next was true in its time.
-    later = lines(SMALL, "(superato o rettificato in seguito)" if step.superseded else "")
-    return [
-        [Span(when(step.time), NARROW)],
-        [Span(step.text, NARROW), *later],
-        lines(SMALL, step.by),
-    ]
+def _history(steps: Sequence[Step]) -> Iterator[Cells]:
+    """What one operator recorded at one instant shares a row."""
+    for (time, by, superseded), group in groupby(steps, lambda s: (s.time, s.by, s.superseded)):
+        # Not struck through: a state that gave way to the next was true in its time.
+        later = lines(SMALL, "(superato o rettificato in seguito)" if superseded else "")
+        said = Span(" ".join(step.text for step in group), NARROW)
+        yield [[Span(when(time), NARROW)], [said, *later], lines(SMALL, by)]

@@ -79,11 +79,14 @@ def row(board: Board, each: Intervention, *, call_back: bool, personal: bool = F
     request, outcome = each.request, each.outcome
     named = request.address or request.locality or request.comune
     point = format_point(request.point) if request.point and named else ""
-    caller = ", ".join(filter(None, (each.caller.name, each.caller.phone))) if personal else ""
+    caller = (labelled("Richiedente:", each.caller.name), labelled("Tel.", each.caller.phone))
     involved = f"Persone coinvolte: {request.involved}" if request.involved else ""
     counts = ", ".join(f"{label}: {n}" for label, n in headcounts(outcome).items() if n)
     assigned = [board.squads[id].name for id in each.squads if id in board.squads]
     former = [name for name in squad_names_of(board, each) if name not in assigned]
+    earlier = lines(NARROW, *former)
+    if former and each.open:
+        earlier = lines(SMALL, "In precedenza:", *former)
     return [
         [
             Span(each.number, NARROW_STRONG),
@@ -94,16 +97,14 @@ def row(board: Board, each: Intervention, *, call_back: bool, personal: bool = F
         + lines(NARROW_STRONG, request.type)
         + lines(NARROW, request.description)
         + lines(SMALL, "Differibile" if request.priority is Priority.DEFERRABLE else "")
-        + lines(SMALL, involved, labelled("Richiedente:", caller)),
+        + lines(SMALL, involved, *(caller if personal else ())),
         [
             Span(state_name(each), NARROW_STRONG),
             *lines(SMALL, each.transferred_to, when(each.closed_at), each.reason),
             *lines(SMALL, outcome.text, counts),
             *lines(MARK, "► Da richiamare" if call_back else ""),
         ],
-        lines(NARROW, *assigned)
-        + lines(SMALL, labelled("In precedenza:", ", ".join(former)) if each.open else "")
-        + lines(NARROW, *(() if each.open else former)),
+        lines(NARROW, *assigned) + earlier,
     ]
 
 

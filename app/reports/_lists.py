@@ -33,8 +33,8 @@ from app.reports._paper import MARK, NARROW, frame, heading_strips, remark
 from app.reports._situation import add_situation
 
 _TITLES = (TITLES[0], "Foglio", "Funzione", *TITLES[1:])
-_COLUMNS = (40, 38, 66, 64, 164, 82, 58)
-_DATED_COLUMNS = (51, 38, 66, 64, 153, 82, 58)
+_COLUMNS = (40, 38, 66, 70, 158, 82, 58)
+_DATED_COLUMNS = (51, 38, 66, 70, 147, 82, 58)
 _HALVES = (WIDTH // 2, WIDTH // 2)
 _WEEKDAYS = ("Lunedì", "Martedì", "Mercoledì", "Giovedì", "Venerdì", "Sabato", "Domenica")
 
