@@ -46,14 +46,15 @@ def _is_finished(folder: Path) -> bool:
 
 
 def _play(folder: Path, now: int, progress: Progress) -> None:
-    from app.post._exercise_story import Stage, read_story
+    from app.post._exercise_steps import Stage
+    from app.post._exercise_story import read_story
 
     story = read_story()
     timeline = story.timeline(now)
     moment = now
     with Post(folder, clock=lambda: moment, use_keyring=False) as post:
-        stage = Stage(post, story.first_day(now), {})
-        for done, (instant, step) in enumerate(timeline):
+        stage = Stage(post, story.first_day(now), story.squads)
+        for done, cue in enumerate(timeline):
             progress(done, len(timeline))
-            moment = instant
-            step.play(stage)
+            moment, stage.time = cue.recorded, cue.happened
+            cue.step.play(stage)

@@ -6,11 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from app.domain import times
+from app.domain import times, worklists
 from app.domain.entries import Kind, NewEntry
 from app.domain.errors import Cancelled
+from app.domain.interventions import State as InterventionState
+from app.domain.modules import find_module
+from app.domain.overview import overview
 from app.domain.sheets import Ending, State
-from app.post import Post
+from app.domain.squads import Presence, Status
+from app.domain.watch import Level, unanswered
+from app.post import Post, places
 from app.post._exercise_story import read_story
 from app.post.exercise import prepare_exercise
 from tests.reports.reading import text_of
@@ -59,14 +64,62 @@ def test_it_leaves_yesterdays_last_sheet_to_be_signed(exercise):
     assert {bool(each.vigilia) for each in sealed} == {True, False}
 
 
+def assert_first_sight(board, now):
+    seen = overview(board, now)
+    alarms = [(each.squad.name, each.level, each.silent_minutes) for each in seen.overdue]
+    assert alarms == [("SOCC-TOS-02", Level.AMBER, 26)]
+    assert (len(seen.due_for_relief), seen.to_call_back, seen.missing) == (2, 1, 2)
+    assert all(each.due > now for each in seen.due_for_relief)
+
+
+def test_it_opens_with_one_squad_amber_which_turns_red_four_minutes_later(exercise):
+    board = exercise.board.read()
+    assert_first_sight(board, NOON)
+    assert [each.level for each in overview(board, NOON + 4 * times.MINUTE).overdue] == [Level.RED]
+
+
+def test_it_shows_every_feature_of_a_squad(exercise):
+    board = exercise.board.read()
+    squads = board.squads.values()
+    assert {each.status for each in squads} == set(Status)
+    assert {each.presence for each in squads} == set(Presence) - {Presence.RELIEVED}
+    assert {each.card.body for each in squads} == {"VVF", "118", "Volontari"}
+    assert all(find_module(each.card.module) for each in squads if "-" in each.name)
+    assert any(len(each.queue) > 1 for each in squads)
+    assert all(each.queue for each in squads if each.status is Status.ON_SCENE)
+    assert (board.phase, bool(board.roll_call.closed), unanswered(board)) == (2, True, [])
+
+
+def test_it_shows_interventions_in_every_state_each_in_its_own_comune(exercise):
+    board = exercise.board.read()
+    assert all(worklists.counts_by_state(board).values())
+    assert all((worklists.without_so115(board), worklists.without_report(board)))
+    assert any(len(each.squads) > 1 for each in board.interventions.values())
+    for each in board.interventions.values():
+        assert places.comune_at(each.request.point).name == each.request.comune
+        assert each.outcome.text or each.state is not InterventionState.CONCLUDED
+
+
+def test_no_telephone_could_be_dialled_and_no_citizen_is_named_in_the_diario(exercise):
+    board = exercise.board.read()
+    callers = [each.caller for each in board.interventions.values()]
+    people = [each.details for each in board.people.values()]
+    phones = [each.phone for each in (*callers, *(s.card for s in board.squads.values()))]
+    phones += [each.relative_phone for each in people]
+    assert {phone[:4] for phone in phones} == {"", "000 "}
+    diario = " ".join(line.entry.text for line in exercise.diario.lines())
+    assert [each.name for each in (*callers, *people) if each.name and each.name in diario] == []
+
+
 @pytest.mark.parametrize("first", ["2026-03-29", "2026-10-25", "2026-12-31"])
 def test_its_steps_are_in_order_and_never_in_the_future_across_clock_changes(first):
     story, start = read_story(), times.parse_time(f"{first}T00:00", 0)
-    for now in range(start, start + 4 * times.DAY, 30 * times.MINUTE):
-        instants = [instant for instant, _step in story.timeline(now)]
-        assert instants == sorted(instants)
+    for now in range(start, start + 4 * times.DAY, 90 * times.MINUTE):
+        cues = story.timeline(now)
+        instants, happened = [cue.recorded for cue in cues], [cue.happened for cue in cues]
+        assert (instants, happened) == (sorted(instants), sorted(happened))
         assert instants[-1] <= now
-        assert times.day_of(instants[-len(story.today.steps)]) == times.day_of(now)
+        assert {times.day_of(cue.recorded) for cue in cues if cue.step.ago} == {times.day_of(now)}
         assert times.day_of(instants[0]) == times.day_of(now) - timedelta(days=3)
 
 
@@ -75,6 +128,9 @@ def test_at_the_stroke_of_midnight_it_tells_the_same_story(exercise, tmp_path):
     with opened(prepare_exercise(tmp_path, clock=lambda: midnight), midnight) as post:
         assert len(post.diario.lines()) == len(exercise.diario.lines())
         assert [s.state for s in post.sheets.all()] == [s.state for s in exercise.sheets.all()]
+        board = post.board.read()
+        assert worklists.counts_by_state(board) == worklists.counts_by_state(exercise.board.read())
+        assert_first_sight(board, midnight)
 
 
 def test_a_half_built_one_is_rebuilt_and_a_finished_one_keeps_what_was_written(exercise, tmp_path):
@@ -105,6 +161,6 @@ def test_the_headless_demo_prints_it_all_and_touches_neither_real_data_nor_keyri
     pdf = Path(answer["pdf"])
     assert pdf.is_relative_to(post.folder.root / "exercises" / "2026-03-12")
     text = text_of(pdf.read_bytes())
-    for expected in ("sono inventati", "IMMAGINI ALLEGATE", "di nuovo disponibili"):
+    for expected in ("sono inventati", "IMMAGINI ALLEGATE", "rientriamo al campo base"):
         assert expected in text
     assert campale.on(answer["folder"])("verify", pdf)["known_device"]
