@@ -51,7 +51,8 @@ SQUADS = (
     _column(
         "time",
         N_("Dal"),
-        "Arrivo, Data e ora di arrivo, Data e ora, Ora di arrivo, Orario, Ora, Arrival, Arrived, Since",
+        "Arrivo, Data e ora di arrivo, Data e ora, Ora di arrivo, Orario, Ora, "
+        "Arrival, Arrived, Since",
         20,
     ),
 )

@@ -11,7 +11,7 @@ from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.domain.squad_names import squad_key
 from app.domain.squads import STATUS_NAMES, ImportedSquad, Presence, Status
-from app.exchange._cells import Times, is_blank
+from app.exchange._cells import Times, is_blank, is_total
 from app.exchange._grid import ROWS_PER_REPORT, excerpt, located
 from app.exchange._headings import plain
 from app.exchange._intervention_rows import read_intervention
@@ -88,6 +88,11 @@ class BoardReader:
         found = []
         for raw, row in self._rows(progress):
             warnings: list[str] = []
+            if raw is self._content.rows[-1] and is_total(
+                next(iter(raw.values.values()), ""), warnings
+            ):
+                self._remark(row, warnings)
+                continue
             try:
                 each = read_intervention(row, self._times, board, codem, warnings)
                 clean_request(each.request, board.types, warnings)

@@ -22,7 +22,12 @@ from app.exchange._records import Problems, Row
 
 _E = TypeVar("_E", bound=StrEnum)
 _NOTHING = {"", "-", "--", "–", "—", "/", "//", "?", "na", "nd", "null", "none", "nan"}
-_COUNT = re.compile(r"\+?([0-9]{1,9})(?:[.,]0{1,2})?(?: ?(?:unita|persone|people|vvf))?")
+# «1.000» may be one or a thousand, so decimals are only zeros, one or two, or a mantissa's.
+_COUNT = re.compile(
+    r"\+?([0-9]{1,9}(?:[.,]0{1,2})?|[0-9](?:[.,][0-9]+)?e\+?[0-9]{1,2})"
+    r"(?: ?(?:unita|persone|people|vvf))?"
+)
+_TOTALS = {"tot", "totale", "totali", "totalegenerale", "totalecomplessivo", "total", "totals"}
 _ESCAPED = re.compile(r"\\([\\;|,])")
 
 
@@ -31,14 +36,21 @@ def is_blank(cell: str) -> bool:
     return not cell or plain(cell) in _NOTHING
 
 
+def is_total(cell: str, warnings: list[str]) -> bool:
+    if found := plain(cell) in _TOTALS:
+        warnings.append(_("la riga dei totali non viene importata."))
+    return found
+
+
 def count(cell: str, label: str) -> int | None:
     if is_blank(cell):
         return None
     found = _COUNT.fullmatch(fold(cell[:40]))
-    if not found or int(found[1]) > MAX_COUNT:
+    number = float(found[1].replace(",", ".")) if found else None
+    if number is None or number > MAX_COUNT or not number.is_integer():
         cause = _("in «{label}», al posto di «{text}» scrivi un numero intero da 0 a {limit}.")
         raise Refused(cause.format(label=label, text=excerpt(cell), limit=MAX_COUNT))
-    return int(found[1])
+    return int(number)
 
 
 def choice(cell: str, names: Mapping[_E, str], also: Mapping[_E, str], label: str) -> _E | None:

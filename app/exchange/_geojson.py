@@ -15,7 +15,10 @@ from app.exchange._grid import ROWS_PER_REPORT, Grid, excerpt, located
 from app.exchange._json_lines import grid_of, not_json, object_at, records, value_at
 
 _SAMPLE = 65_536
-_COLLECTION = re.compile(r'"features"\s*:\s*\[|"type"\s*:\s*"FeatureCollection"')
+_COLLECTION = re.compile(
+    r'"type"\s*:\s*"FeatureCollection"'
+    r'|"features"\s*:\s*\[\s*\{\s*"(?:type|id|bbox|geometry|properties)"'
+)
 _FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
 _SPACE = re.compile(r"[\s\ufeff]*")
 # WGS 84, and ETRS89 and RDN2008, which are within a metre of it.

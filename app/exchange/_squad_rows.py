@@ -6,6 +6,7 @@ from itertools import zip_longest
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.squads import (
+    BODIES,
     FIRE_SERVICE,
     PRESENCE_NAMES,
     STATUS_NAMES,
@@ -17,7 +18,6 @@ from app.domain.squads import (
     Vehicle,
 )
 from app.exchange import _cells
-from app.exchange._grid import excerpt
 from app.exchange._headings import plain
 from app.exchange._records import Row, Value
 
@@ -28,14 +28,14 @@ _PRESENCES = {
     Presence.GONE_HOME: "rientrata rientrato",
     Presence.MOVED: "trasferito",
 }
-_TOTALS = {"tot", "totale", "totali", "totalegenerale", "totalecomplessivo", "total", "totals"}
+_BODIES = {plain(body): body for body in BODIES} | dict.fromkeys(
+    ("", "cnvvf", "vigilidelfuoco"), FIRE_SERVICE
+)
 
 
 def read_squad(row: Row, when: _cells.Times, warnings: list[str]) -> ImportedSquad | None:
     """None for the row of totals under a table."""
-    if plain(row["name"]) in _TOTALS:
-        message = _("«{text}» non è una squadra e non è stata importata.")
-        warnings.append(message.format(text=excerpt(row["name"])))
+    if _cells.is_total(row["name"], warnings):
         return None
     if not row["name"]:
         raise Refused(_("manca il nome della squadra. Scrivilo o togli la riga."))
@@ -46,7 +46,7 @@ def read_squad(row: Row, when: _cells.Times, warnings: list[str]) -> ImportedSqu
     card = Card(
         name=str(row["name"]),
         module=_cells.identifier(row["module"]),
-        body=str(row["body"]) or FIRE_SERVICE,
+        body=_BODIES.get(plain(row["body"]), str(row["body"])),
         comando=str(row["comando"]),
         leader=str(row["leader"]),
         headcount=people,

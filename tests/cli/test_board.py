@@ -1,10 +1,10 @@
 """The board from a script. Every name and number is invented."""
 
 import json
-from contextlib import closing
 
-import pypdfium2
 import pytest
+
+from tests.reports.reading import text_of
 
 SQUAD_KEYS = "name module status radio people last_contact overdue lat lon"
 INTERVENTION_KEYS = "number so115_number codem type status time address comune lat lon"
@@ -159,7 +159,6 @@ def test_the_board_is_printed(campale, tmp_path, words, shown, hidden):
     campale("intervention", "add", "--address", "Via Roma 1", "--caller", "Ugo Neri")
     campale("intervention", "add", "--address", "Via Po 2")
     campale("person", "add", "Ada Verdi")
-    pdf = campale("print", *words, "-o", tmp_path / "a.pdf")["pdf"]
-    with closing(pypdfium2.PdfDocument(pdf)) as pages:
-        text = " ".join(page.get_textpage().get_text_bounded() for page in pages)
+    campale("print", *words, "-o", tmp_path / "a.pdf")
+    text = text_of((tmp_path / "a.pdf").read_bytes())
     assert (shown in text, hidden in text) == (True, False)

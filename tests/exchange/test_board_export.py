@@ -119,6 +119,14 @@ def test_interventions_keep_their_data_at_another_post_in_every_format(
     assert "Trasferito a: 118" in second
 
 
+def test_the_hour_that_occurs_twice_survives_a_spreadsheet(post, other, clock, tmp_path):
+    for moment in ("2026-10-25T02:30+02:00", "2026-10-25T02:30+01:00"):
+        clock.set(moment)
+        post.interventions.take(Request(address="Via Roma 1"))
+    board.import_file(other, INTERVENTIONS, board.export(post, INTERVENTIONS, tmp_path / "a.csv"))
+    assert [each.time for each in listed(other)] == [clock.now - 3_600_000, clock.now]
+
+
 def test_another_posts_number_one_of_the_same_minute_is_not_taken_for_ours(post, other, tmp_path):
     post.interventions.take(Request(address="Via Roma 1"))
     other.interventions.take(Request(address="Via Po 2"))

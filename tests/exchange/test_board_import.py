@@ -18,7 +18,8 @@ from app.exchange.tables import Column, write_table
 
 SQUADS, INTERVENTIONS = Subject
 AMATRICE = Point(42.629, 13.293)
-REAL = Path("/work/shared/samples/interventions/campi-flegrei-2025-triage.geojson")
+SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "samples"
+REAL = SAMPLES / "interventions" / "campi-flegrei-2025-triage.geojson"
 
 
 @pytest.fixture
@@ -67,13 +68,28 @@ def test_a_squads_lists_are_read_as_people_type_them(post, file):
         'A 1;"Rossi, Ada | CS | SAF\nNeri Ugo";APS, CA;VF 001, VF 002;01, 02;\n'
         "A 2;7;2;;-;in arrivo\nTotale;9;4;;;\n"
     )
-    assert "«Totale» non è una squadra" in board.import_file(post, SQUADS, path).warnings[0]
+    assert "Riga 5: la riga dei totali" in board.import_file(post, SQUADS, path).warnings[0]
     first, second = post.board.read().squads.values()
     assert first.card.members == (Member("Rossi, Ada", "CS", "SAF"), Member("Neri Ugo"))
     assert first.card.vehicles == (Vehicle("APS", "VF 001"), Vehicle("CA", "VF 002"))
     assert first.card.radios == ("01", "02")
     assert (second.people, len(second.card.vehicles), second.card.radios) == (7, 2, ())
     assert second.presence is Presence.EXPECTED
+
+
+def test_counts_and_bodies_are_read_however_they_are_written(post, file):
+    path = file("squadra;unità;ente\nA 1;1.2E+01;vv.f.\nA 2;5,0;volontari\nA 3;n.d.;CRI\n")
+    board.import_file(post, SQUADS, path)
+    found = [(card.headcount, card.body) for card in cards(post)]
+    assert found == [(12, "VVF"), (5, "Volontari"), (None, "CRI")]
+
+
+def test_the_totals_under_a_table_are_no_intervention(post, file):
+    done = board.import_file(post, INTERVENTIONS, file("via;feriti\nVia Po 1;2\nTOTALE;2\n"))
+    assert (done.imported, done.warnings[-1]) == (
+        1,
+        "Riga 3: la riga dei totali non viene importata.",
+    )
 
 
 def test_a_telephone_stored_as_a_number_is_pointed_out(post, tmp_path):
@@ -237,7 +253,9 @@ def test_bad_geojson_is_refused_with_its_cause(post, file, text, cause):
         board.import_file(post, INTERVENTIONS, file(text, "a.geojson"))
 
 
-@pytest.mark.skipif(not (REAL.exists() or os.environ.get("CI")), reason="needs the real sample")
+@pytest.mark.skipif(
+    not REAL.exists() and os.environ.get("CI") != "true", reason="needs the real sample"
+)
 def test_the_campi_flegrei_checks_import_with_no_options(post):
     features = json.loads(REAL.read_text("utf-8"))["features"]
     distinct = list({json.dumps(each): each for each in features}.values())
