@@ -7,11 +7,12 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from app.domain.board import Board, Done
 from app.domain.emergencies import Emergency
 from app.domain.entries import Filter, Line
 from app.domain.errors import CampaleError, Cancelled, Refused, StoreDamaged
@@ -40,6 +41,12 @@ class Snapshot(Struct, frozen=True):
     recent_names: tuple[str, ...] = ()
 
 
+class _News(NamedTuple):
+    changes: Changes | None
+    snapshot: Snapshot | None
+    board: Board | None = None
+
+
 def _snapshot(post: Post) -> Snapshot:
     status = post.status()
     if status.emergency is None:
@@ -65,6 +72,7 @@ class Desk(QObject):
     """Anything may have changed: `state` is new, and lists should read again."""
     state_changed = Signal()
     """`state` is new."""
+    board_changed = Signal()
     repair_wanted = Signal()
 
     def __init__(self, post: Post, notices: Notices, parent: QObject) -> None:
@@ -72,11 +80,14 @@ class Desk(QObject):
         self.post = post
         self.notices = notices
         self.state = Snapshot()
+        self.board = Board()
+        self.has_board = False
         self.drafts = Drafts(post, self)
         self.writer = Worker("writer", self)
         self.reader = Worker("reader", self)
         self._jobs: list[Job] = []
         self._mark: Mark | None = None
+        self._board_is_due = True
         self._last_trouble = ""
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
@@ -99,8 +110,27 @@ class Desk(QObject):
     def start(self) -> None:
         """Raises `CampaleError` if the store does not open."""
         self._mark = None
-        self.state = self._look()[1] or Snapshot()
+        self.state = self._look().snapshot or Snapshot()
         self._timer.start()
+
+    def load_board(self) -> None:
+        """The first reading of a large board takes a while: the diario does not wait for it."""
+
+        def loaded(board: Board) -> None:
+            self.board, self.has_board = board, True
+            self.board_changed.emit()
+
+        def failed(error: CampaleError) -> None:
+            self.has_board = True  # Every later look tries again.
+            self.report(error)
+
+        self.reader.submit(self.post.board.read, loaded, failed)
+
+    def warn_of(self, done: Done[Any]) -> None:
+        if done.warnings:
+            self.notices.warn("board", " ".join(done.warnings))
+        else:
+            self.notices.remove("board")
 
     def resume(self) -> None:
         """After a repair or a restore, trust nothing that was read before."""
@@ -131,7 +161,7 @@ class Desk(QObject):
     ) -> None:
         """`done` runs once the screens show the result."""
 
-        def run() -> tuple[T, tuple[Changes | None, Snapshot | None] | CampaleError]:
+        def run() -> tuple[T, _News | CampaleError]:
             result = work()
             try:
                 return result, self._look()
@@ -195,16 +225,18 @@ class Desk(QObject):
         if not self.writer.pending:
             self.writer.submit(self._look, self._publish, failed)
 
-    def _look(self) -> tuple[Changes | None, Snapshot | None]:
+    def _look(self) -> _News:
         """On the writer's thread, which alone moves the mark."""
         try:
             changes = self.post.changes(self._mark)
         except Refused:  # Not set up yet.
-            return None, _snapshot(self.post)
+            return _News(None, _snapshot(self.post))
         stale = changes.other or any(map(self._alters_state, changes.lines))
         snapshot = _snapshot(self.post) if stale else None
-        self._mark = changes.mark
-        return changes, snapshot
+        wants_board = self.has_board and (changes.mark != self._mark or self._board_is_due)
+        board = self.post.board.read() if wants_board else None
+        self._mark, self._board_is_due = changes.mark, not self.has_board
+        return _News(changes, snapshot, board)
 
     def _alters_state(self, line: Line) -> bool:
         sheet = self.state.open_sheet
@@ -215,12 +247,15 @@ class Desk(QObject):
             or sheet not in self.state.sheets[-3:]
         )
 
-    def _publish(self, news: tuple[Changes | None, Snapshot | None]) -> None:
-        changes, snapshot = news
+    def _publish(self, news: _News) -> None:
+        changes, snapshot, board = news
         self._last_trouble = ""
         if snapshot is not None and snapshot != self.state:
             self.state = snapshot
             self.state_changed.emit()
+        if board is not None and board is not self.board:
+            self.board = board
+            self.board_changed.emit()
         if changes and changes.other:
             self.changed.emit()
         elif changes and changes.lines:

@@ -44,6 +44,10 @@ class Drafts(QObject):
         if not self._timer.isActive():
             self._timer.start(_DELAY_MS)
 
+    def drop(self, prefix: str) -> None:
+        for key in [each for each in self._texts if each.startswith(prefix)]:
+            self.put(key, "")
+
     def keep(self, key: str, field: QLineEdit | QPlainTextEdit) -> None:
         """Give a field back its draft, and save it from now on."""
         if isinstance(field, QLineEdit):

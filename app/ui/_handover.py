@@ -6,14 +6,19 @@ from typing import TYPE_CHECKING
 
 from app.domain import times
 from app.domain.entries import Line
+from app.domain.forces import due_for_relief
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
+from app.domain.watch import alarms
+from app.domain.worklists import open_interventions, still_missing
 from app.post import Briefing
 from app.ui import _wording
+from app.ui._board import naming
 from app.ui._diario.lines import Banded, LineList
 from app.ui._forms import Form, SignerBox
 from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
+from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling, title_row
 from app.ui._screen import Screen, Shell
 
@@ -61,12 +66,23 @@ class HandoverScreen(Screen):
             (Label(_("Cambio turno"), "title"), 1),
             Button(_("Stampa le consegne"), self.print, icon="printer"),
         )
-        listed = framed(self.list)
-        page = column(heading, self.summary, self.waiting, (listed, 1), gap=6)
+        self.situation, self.board = Paragraph("", "heading"), ItemList(_("Squadre e interventi"))
+        self._board_card = framed(self.board)
+        page = column(
+            heading,
+            self.summary,
+            self.waiting,
+            (framed(self.list), 3),
+            self.situation,
+            (self._board_card, 2),
+            gap=6,
+        )
         side = column(title_row(Label(_("Firme"), "title"), self.back), (self.form, 1), gap=6)
         self.lay_out(row((page, 1), Side(side, 370), gap=12))
         for signal in (self.desk.changed, self.desk.lines_added):
             signal.connect(self._refresh)
+        for signal in (self.desk.board_changed, shell.alarm.ticked):
+            signal.connect(self._show_board)
 
     def enter(self) -> None:
         if not self.form.outgoing.name.text():
@@ -74,6 +90,7 @@ class HandoverScreen(Screen):
         self.form.outgoing.arrange()
         self.form.incoming.arrange()
         self._refresh()
+        self._show_board()
         self.form.notes.setFocus()
 
     def _refresh(self) -> None:
@@ -100,6 +117,29 @@ class HandoverScreen(Screen):
         labels = ", ".join(each.label for each in briefing.waiting)
         waiting = _("Fogli che attendono la firma del Comando: {sheets}.").format(sheets=labels)
         self.waiting.say(waiting if labels else "", "amber")
+
+    def _show_board(self) -> None:
+        if not self.isVisible():
+            return
+        board, now = self.desk.board, self.desk.post.now()
+        quiet, still_open = alarms(board, now), open_interventions(board)
+        counts = {
+            _("In allarme"): len(quiet),
+            _("Da avvicendare in 48 ore"): len(due_for_relief(board, now)),
+            _("Interventi aperti"): len(still_open),
+            _("Persone disperse"): len(still_missing(board)),
+        }
+        said = (f"{name}: {count}" for name, count in counts.items())
+        self.situation.setText(naming.joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
+        self.situation.setVisible(bool(board.squads or board.interventions or board.people))
+
+        def describe(id: str) -> Item:
+            if id in board.squads:
+                return naming.squad_item(board, board.squads[id], now)
+            return naming.intervention_item(board, board.interventions[id], now)
+
+        self.board.show_keys([*(w.squad.id for w in quiet), *(e.id for e in still_open)], describe)
+        self._board_card.setVisible(bool(self.board.keys))
 
     def print(self) -> None:
         form = self.form

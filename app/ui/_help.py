@@ -15,6 +15,7 @@ class HelpScreen(Screen):
         titles = {
             Key.WRITE: _("Scrivere"),
             Key.LIST: _("Rileggere e correggere"),
+            Key.STATUS: _("Squadre e interventi"),
             Key.HANDOVER: _("Turno e stampa"),
             Key.DIARIO: _("Muoversi"),
         }
@@ -29,7 +30,7 @@ class HelpScreen(Screen):
             line = grid.rowCount()
             grid.addWidget(Label(key.label, "heading"), line, 0)
             grid.addWidget(Paragraph(_(key.purpose)), line, 1)
-        half = len(cards) // 2
+        half = (len(cards) + 1) // 2
         columns = ((column(*part, STRETCH, gap=12), 1) for part in (cards[:half], cards[half:]))
         self._area = scrolling(row(*columns, gap=12))
         self.lay_out(title_row(Label(_("Tasti"), "title"), self.back), (self._area, 1))

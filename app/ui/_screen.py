@@ -1,13 +1,14 @@
 """A screen of the main window, and the ways in which it may lead to another."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from PySide6.QtWidgets import QWidget
 
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
 from app.post import Settings
+from app.ui._board.alarm import AlarmBanner
 from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.layouts import Part, column
@@ -22,6 +23,7 @@ TEXT_SIZES = range(80, 151, 10)
 class Shell(Protocol):
     desk: Desk
     upkeep: Upkeep
+    alarm: AlarmBanner
 
     @property
     def settings(self) -> Settings: ...
@@ -29,7 +31,7 @@ class Shell(Protocol):
     @property
     def in_exercise_folder(self) -> bool: ...
 
-    def go(self, key: Key) -> None: ...
+    def go(self, key: Key, then: Callable[[Any], object] | None = None) -> None: ...
 
     def print_sheet(self, sheet: Sheet) -> None: ...
 

@@ -14,8 +14,8 @@ from app.ui._desk import Desk
 from app.ui._forms import Form, SignerBox
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Field, Label, Paragraph
+from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, Side, captioned, card, column, framed, row, scrolling
-from app.ui._kit.rows import Item, ItemList
 from app.ui._printing.preview import Preview
 from app.ui._screen import Screen, Shell
 

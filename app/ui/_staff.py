@@ -12,8 +12,8 @@ from app.domain.text import fold
 from app.ui._desk import Desk
 from app.ui._forms import Form, NameField, SignerBox
 from app.ui._kit.controls import Button, Field, Label, Paragraph, Pin
+from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, box, captioned, column, row, scrolling
-from app.ui._kit.rows import Item, ItemList
 from app.ui._kit.theme import TOUCH
 from app.ui._screen import Screen, Shell
 

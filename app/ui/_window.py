@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -106,7 +106,7 @@ class Window(QWidget):
                 return
         self.hide()
         if self.workplace:
-            self.workplace.upkeep.stop()
+            self.workplace.stop()
         self.desk.stop()
         self.closed.emit()
 
@@ -124,10 +124,10 @@ class Window(QWidget):
         self.setWindowTitle(" – ".join(filter(None, (*names, "Campale"))).replace("[*]", "[*][*]"))
         if emergency and not self.workplace:
             self.workplace = Workplace(self)
-            self.workplace.content.insertWidget(0, self.notices)
+            self.workplace.content.insertWidget(1, self.notices)
             self._show(self.workplace)
             self.workplace.go(Key.DIARIO)
-            self.workplace.upkeep.start()
+            QTimer.singleShot(0, self.workplace, self.workplace.start)
         elif not emergency and (self.page is None or isinstance(self.page, RepairPage)):
             from app.ui._welcome import WelcomePage
 

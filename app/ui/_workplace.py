@@ -11,6 +11,7 @@ from app.domain.language import _
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
 from app.post import Settings
+from app.ui._board.alarm import AlarmBanner
 from app.ui._frame import Header, Navigation
 from app.ui._keys import Key
 from app.ui._kit.layouts import column, row
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
 # Imported when first wanted: printing alone would double the time to start.
 _SCREENS = {
     Key.DIARIO: ("_diario.screen", "DiarioScreen"),
+    Key.INTERVENTIONS: ("_board.interventions", "InterventionsScreen"),
+    Key.SQUADS: ("_board.squads", "SquadsScreen"),
+    Key.PEOPLE: ("_board.people", "PeopleScreen"),
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
     Key.STAFF: ("_staff", "StaffScreen"),
@@ -45,15 +49,19 @@ class Workplace(QWidget):
         self.current = self._wanted = Key.DIARIO
         self._loaded = False
         self._stack = QStackedLayout()
+        self.alarm = AlarmBanner(self.desk, self.show_squad)
         places = (
             (Key.DIARIO, _("Diario"), "notebook-outline"),
+            (Key.INTERVENTIONS, _("Interventi"), "fire-alert"),
+            (Key.SQUADS, _("Squadre"), "fire-truck"),
+            (Key.PEOPLE, _("Persone"), "account-search-outline"),
             (Key.SHEETS, _("Fogli"), "file-sign"),
             (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
             (Key.STAFF, _("Incarichi"), "account-tie-hat-outline"),
             (Key.SYSTEM, _("Sistema"), "cog-outline"),
         )
         self.header, self.navigation = Header(self.desk, self.upkeep), Navigation(places, self.go)
-        self.content: QBoxLayout = column((self._stack, 1), gap=0)
+        self.content: QBoxLayout = column(self.alarm, (self._stack, 1), gap=0)
         self.setLayout(
             column(self.header, (row(self.navigation, (self.content, 1), gap=0), 1), gap=0)
         )
@@ -61,6 +69,9 @@ class Workplace(QWidget):
             key.bind(self, self._print if key is Key.PRINT else partial(self.go, key))
         Key.WRITE.bind(self, partial(self.go, Key.DIARIO))
         Key.OPERATOR.bind(self, lambda: self.go(Key.DIARIO, lambda s: s.change_operator()))
+        Key.STATUS.bind(self, lambda: self.go(Key.DIARIO, lambda s: s.pick_squad()))
+        Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
+        Key.ALARM.bind(self, self.alarm.open)
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
 
     @property
@@ -70,6 +81,14 @@ class Workplace(QWidget):
     @property
     def in_exercise_folder(self) -> bool:
         return self._window.in_exercise_folder
+
+    def start(self) -> None:
+        self.desk.load_board()
+        self.upkeep.start()
+
+    def stop(self) -> None:
+        self.alarm.stop()
+        self.upkeep.stop()
 
     def change_settings(self, **changes: object) -> None:
         self._window.change_settings(**changes)
@@ -103,6 +122,9 @@ class Workplace(QWidget):
 
     def show_sheet(self, key: str) -> None:
         self.go(Key.SHEETS, lambda screen: screen.choose(key))
+
+    def show_squad(self, id: str) -> None:
+        self.go(Key.DIARIO, lambda screen: screen.show_squad(id))
 
     def _go_on(self, key: Key, then: Callable[[Any], object] | None) -> None:
         self._loaded = True

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from app.post import Post
 from app.post.exercise import prepare_exercise
 from app.ui import _upkeep
+from app.ui._kit import sound
 from app.ui._window import Window
 from tests.conftest import Clock
 from tests.ui.driver import Operator
@@ -30,6 +31,7 @@ class StrayWindows(QObject):
 def sit_at(qtbot, qapp, clock, monkeypatch):
     """Opens windows, and closes them afterwards. Time passes as the test's clock says."""
     monkeypatch.setattr(_upkeep, "_elapsed", clock)
+    monkeypatch.setattr(sound, "_PLAYERS", ("campale-test-player",))
     seated, strays = [], StrayWindows()
     qapp.installEventFilter(strays)
 

@@ -84,6 +84,9 @@ class Operator:
         self.settle()
         self.window.desk._poll()
         self.settle()
+        if self.window.workplace:
+            self.window.workplace.alarm.check()
+            self.settle()
 
     def _target(self):
         QApplication.processEvents()
@@ -147,6 +150,16 @@ class Operator:
         [button] = [each for each in buttons if each.isVisible() and each.accessibleName() == name]
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.settle()
+
+    def other(self, label):
+        """Choose from the screen's menu of other actions."""
+        menu = self.screen.menu
+        menu.popup(self.window.geometry().center())
+        for _step in menu.actions():
+            self.press("Down", wait=False)
+            if menu.activeAction().text() == label:
+                return self.press("Return")
+        raise AssertionError(f"the menu does not offer {label!r}")
 
     def click_row(self, view, position):
         index = view.model().index(position, 0)

@@ -16,7 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.domain import times
+from app.domain.interventions import Request
+from app.domain.people import Details
 from app.domain.posts import Signer
+from app.domain.squads import Card, Status
 from app.post import Settings
 from app.ui._keys import Key
 from app.ui._kit import theme
@@ -36,6 +40,19 @@ def tour(me):
         me.press("F2", key.value[0])
         assert me.window.workplace.current is key
         yield key.name
+    if me.window.desk.board.squads:
+        panels = (
+            "F4",
+            "F4 A",
+            "F7",
+            "Ctrl+3 Ctrl+N",
+            "Esc Ctrl+M",
+            "Ctrl+4 Ctrl+N",
+            "Ctrl+2 Esc Ctrl+U",
+        )
+        for keys in panels:
+            me.press(*keys.split())
+            yield keys
 
 
 def on_show(me, kind):
@@ -91,6 +108,10 @@ def test_the_longest_names_do_not_stretch_any_screen(sit_at, post):
     post.emergencies.update(name=name)
     post.emergencies.set_functions({name: name})
     post.operators.take_desk(Signer(name))
+    post.squads.check_in(Card(name, comando=name))
+    post.interventions.assign(post.interventions.take(Request(address=name)).value.id, name)
+    post.squads.set_status(name, Status.ON_SCENE, time=post.now() - 40 * times.MINUTE)
+    post.people.add(Details(name))
     me = sit_at(post)
     me.write("Una voce")
     assert [(stop, fault) for stop in tour(me) for fault in faults(me)] == []
@@ -123,7 +144,7 @@ def test_keys_change_text_size_and_theme_without_touching_the_draft(me, post):
     me.write("Una voce")
     me.type("bozza")
     height = me.diario.list.rowHeight(0)
-    me.press(*["Ctrl++"] * 6, "Ctrl+-", "Ctrl+N")
+    me.press(*["Ctrl++"] * 6, "Ctrl+-", "Ctrl+Shift+N")
     assert (post.settings().text_percent, post.settings().theme) == (140, "night")
     assert me.diario.list.rowHeight(0) > height
     assert me.window.palette().window().color() == QColor(theme.NIGHT.page)
@@ -144,7 +165,7 @@ def test_qt_speaks_italian_too_and_english_is_a_setting(me, post, sit_at):
         return box.buttons()[0].text().replace("&", "")
 
     assert cancel() == "Annulla"
-    me.press("Ctrl+5")
+    me.press("Ctrl+8")
     me.tab_to("Lingua")
     me.press("Down", wait=False)
     assert me.window.next is Next.SAME

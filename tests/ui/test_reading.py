@@ -70,7 +70,7 @@ def test_entries_from_elsewhere_move_neither_cursor_nor_scroll_nor_selection(sit
     view = me.diario.list
     before = (at_top(view), view.selected.id)
     with Post(post.folder.root, clock=clock) as other:
-        late = write(other, "Tardiva", time=post.now() - 50 * times.MINUTE)
+        late = write(other, "Tardiva", time=post.now() - 30 * times.MINUTE)
         write(other, "Nuova")
         me.notice_news()
         assert me.diario.latest.text() == "2 voci nuove"

@@ -74,7 +74,7 @@ def test_yesterday_is_signed_for_comando_and_gets_its_vigilia_number(sit_at, pos
 
 
 def test_functions_get_responsabili_and_a_change_ends_the_sheet(me, post):
-    me.press("Ctrl+4")
+    me.press("Ctrl+7")
     me.fill("Logistica", "CR Neri")
     me.fill("Altra funzione", "Sanità")
     me.press("Return")
@@ -83,14 +83,14 @@ def test_functions_get_responsabili_and_a_change_ends_the_sheet(me, post):
     assert (emergency.lead_of("Logistica"), emergency.lead_of("Sanità")) == ("CR Neri", "Dott. Blu")
     me.press("F2")
     me.write("Una voce")
-    me.press("Ctrl+4")
+    me.press("Ctrl+7")
     me.fill("Logistica", "CR Rossi")
     me.press("Return")
     assert post.sheets.find("1").ending is Ending.LEAD_CHANGE
 
 
 def test_an_operator_with_a_pin_takes_the_desk(me, post):
-    me.press("Ctrl+4")
+    me.press("Ctrl+7")
     me.fill("Nuovo operatore", "VE Conti")
     me.press("Return")
     me.fill("Operatore", "VE Conti")
@@ -108,7 +108,7 @@ def test_an_operator_with_a_pin_takes_the_desk(me, post):
 
 def test_an_emergency_is_described_closed_and_followed_by_another(me, post):
     me.write("Della prima")
-    me.press("Ctrl+3")
+    me.press("Ctrl+6")
     me.fill("CODEM", "TRCON0112032026")
     assert "Codice nazionale n. 1" in me.sees
     me.pick("Livello", "nazionale")
@@ -124,7 +124,7 @@ def test_an_emergency_is_described_closed_and_followed_by_another(me, post):
     assert "EMERGENZA CHIUSA" in me.sees
     assert "Fine emergenza" in me.sees
 
-    me.press("Ctrl+3")
+    me.press("Ctrl+6")
     me.push("Nuova emergenza")
     me.type("Prova di evacuazione")
     me.push("È un'esercitazione")
@@ -133,7 +133,7 @@ def test_an_emergency_is_described_closed_and_followed_by_another(me, post):
     assert "ESERCITAZIONE" in me.sees
     assert "ESERCITAZIONE" in me.window.windowTitle()
 
-    me.press("Ctrl+3")
+    me.press("Ctrl+6")
     position = [item.title for item in me.screen.list.items].index(now.name)
     me.click_row(me.screen.list, position)
     assert "Della prima" in me.listed

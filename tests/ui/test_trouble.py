@@ -138,7 +138,7 @@ def test_a_damaged_database_opens_on_an_offer_to_repair_it(post, sit_at, clock):
 
 def test_verification_finds_a_view_that_lies_and_repairs_it(me, post):
     me.write("Una voce")
-    me.press("Ctrl+5", "Return")
+    me.press("Ctrl+8", "Return")
     assert "L'archivio è integro" in me.sees
     edit(post, "UPDATE entries SET function = 'comando'")
     me.press("Return")
@@ -153,7 +153,7 @@ def test_a_pdf_from_another_laptop_is_checked(me, tmp_path, clock):
         other.set_up("PCA Visso", "CS Bianchi")
         other.emergencies.open("Frana")
         pdf = jobs.keep(other, jobs.make(other, jobs.Order(sheet=hand_over(other))))
-    me.press("Ctrl+5")
+    me.press("Ctrl+8")
     me.push("Verifica un PDF…")
     me.choose_file(pdf)
     assert "le pagine dicono ciò che è stato sigillato" in me.sees
@@ -163,7 +163,7 @@ def test_a_pdf_from_another_laptop_is_checked(me, tmp_path, clock):
 def test_a_second_folder_lets_a_new_laptop_start_from_the_backup(me, sit_at, tmp_path, clock):
     (tmp_path / "stick").mkdir()
     me.write("Da salvare")
-    me.press("Ctrl+5")
+    me.press("Ctrl+8")
     me.push("Seconda cartella…")
     me.choose_file(tmp_path / "stick")
     me.close()
@@ -176,7 +176,7 @@ def test_a_second_folder_lets_a_new_laptop_start_from_the_backup(me, sit_at, tmp
 
 def test_a_backup_made_by_hand_restores_without_dropping_later_entries(me, post, tmp_path):
     me.write("Prima")
-    me.press("Ctrl+5")
+    me.press("Ctrl+8")
     me.push("Salva una copia…")
     me.choose_file(tmp_path / "copia.zip")
     write(post, "Dopo")
@@ -188,7 +188,7 @@ def test_a_backup_made_by_hand_restores_without_dropping_later_entries(me, post,
 
 def test_the_logbook_goes_out_to_a_spreadsheet_and_a_bad_file_adds_nothing(me, post, tmp_path):
     me.write("=1+1 <b>Žiga</b>")
-    me.press("Ctrl+5")
+    me.press("Ctrl+8")
     me.push("Esporta in Excel…")
     me.choose_file(tmp_path / "diario")
     cells = [c for row in openpyxl.load_workbook(tmp_path / "diario.xlsx").active for c in row]

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication
 from app.domain import times
 from app.domain.entries import Kind
 from app.post import Post
-from app.ui._keys import Key
 
 AWKWARD = '<b>x</b> & =1+1 "già" Žiga Σοφία Борис'
 
@@ -123,11 +122,13 @@ def test_a_text_beyond_the_limit_stays_in_the_bar(me, post):
     assert (len(me.draft), post.diario.lines()) == (100_002, [])
 
 
-@pytest.mark.parametrize("key", [key.value[0] for key in Key if "Ctrl+" in key.value[0]][:10])
+@pytest.mark.parametrize(
+    "key", ["F1", "F3", "F4", "F7", *(f"Ctrl+{key}" for key in "2345678FKLOPRT")]
+)
 def test_one_key_leads_back_to_the_unfinished_entry_from_anywhere(me, post, key):
     me.write("Già scritta")
     me.type("A metà")
-    me.press(key.split(";")[0] if "Return" not in key else "F1", "F2")
+    me.press(key, "F2")
     me.write(" e finita")
     assert last(post).text == "A metà e finita"
 

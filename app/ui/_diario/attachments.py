@@ -15,7 +15,7 @@ from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.ui._desk import Desk
 from app.ui._kit import picker
-from app.ui._kit.controls import Button
+from app.ui._kit.controls import Button, shortened
 from app.ui._kit.layouts import Flow
 
 _NAMED = 4
@@ -24,10 +24,6 @@ _NAMED = 4
 def holds_files(data: QMimeData) -> bool:
     """A spreadsheet's cells come as both text and picture: they are text."""
     return bool(_paths(data)) or (data.hasImage() and not data.text().strip())
-
-
-def short_name(name: str) -> str:
-    return name if len(name) <= 24 else f"{name[:14]}…{name[-8:]}"
 
 
 class Tray(QFrame):
@@ -51,7 +47,7 @@ class Tray(QFrame):
 
     def hold(self, attachments: Sequence[Attachment]) -> None:
         self.attachments = tuple(dict.fromkeys(attachments))
-        names = [short_name(each.name) for each in self.attachments[:_NAMED]]
+        names = [shortened(each.name, 24) for each in self.attachments[:_NAMED]]
         if others := len(self.attachments[_NAMED:]):
             names.append(ngettext("un altro", "altri {n}", others))
         for position, chip in enumerate(self._chips):

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from msgspec.structs import replace
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from app.domain import times
+from app.domain.board import Done
 from app.domain.entries import Kind, NewEntry
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _, ngettext
 from app.ui._desk import Desk
+from app.ui._diario import commands
 from app.ui._diario.fields import Draft, EntryFields, decode, encode
 from app.ui._keys import Key
-from app.ui._kit.controls import Button, Paragraph, restyle
+from app.ui._kit.controls import Button, Paragraph, restyle, shortened
 from app.ui._kit.layouts import Flow, box, column, row
 from app.ui._kit.theme import TOUCH, px, room
 
@@ -85,18 +88,25 @@ class EntryBar(QFrame):
             return
         try:
             entry = self.fields.entry()
+            work = self._work(entry, draft.receipt)
         except Refused as refusal:
             self._say(str(refusal), "red")
             return
         self._sending[draft.receipt] = replace(draft, entry=entry, typed_time="")
-        diario, emergency = self._desk.post.diario, self._desk.emergency.id
         self._slow.start()
         self._next(entry)
         self.text.setFocus()
-        self._desk.write(
-            partial(diario.record, entry, emergency=emergency, receipt=draft.receipt),
-            partial(self._stored, draft.receipt),
-            partial(self._failed, draft.receipt),
+        stored, failed = partial(self._stored, draft.receipt), partial(self._failed, draft.receipt)
+        self._desk.write(work, stored, failed)
+
+    def _work(self, entry: NewEntry, receipt: str) -> Callable[[], Done[Any]]:
+        """A command needs no receipt: the board takes the same message at the same time once."""
+        post, emergency = self._desk.post, self._desk.emergency.id
+        if commands.is_command(entry.text):
+            command = commands.command_of(self._desk.board, entry, post.now())
+            return partial(post.squads.run, command)
+        return lambda: Done(
+            None, line=post.diario.record(entry, emergency=emergency, receipt=receipt)
         )
 
     def changeEvent(self, event: QEvent) -> None:
@@ -110,6 +120,7 @@ class EntryBar(QFrame):
         fields.tray.settled.connect(self._files_settled)
         fields.kind.activated.connect(self._kind_chosen)
         self.text.entered.connect(self.record)
+        self.text.completion = lambda text: commands.completed(self._desk.board, text)
         self.text.document().documentLayout().documentSizeChanged.connect(self._fit_text)
         self._desk.drafts.saved.connect(self._show_hint)
         for line in fields.lines:
@@ -166,7 +177,7 @@ class EntryBar(QFrame):
         self.fields.fill(self._returned.pop(0) if self._returned else fresh)
         self._show_more(False)
 
-    def _stored(self, receipt: str, id: str) -> None:
+    def _stored(self, receipt: str, done: Done[Any]) -> None:
         entry = self._sending.pop(receipt).entry
         self._save()
         self.fields.remember(entry.source.strip(), entry.addressee.strip())
@@ -174,10 +185,13 @@ class EntryBar(QFrame):
         now = self._desk.post.now()
         when = times.label_on(times.day_of(now), now if entry.time is None else entry.time)
         if self.text.document().isEmpty():
-            self._say(_("Registrata, con orario {time}.").format(time=when), "green")
+            said = _("Registrata.") if done.value else _("Registrata, con orario {time}.")
+            self._say(said.format(time=when), "green")
         else:
             self._show_hint()
-        self.recorded.emit(id)
+        if done.value is not None:
+            self._desk.warn_of(done)
+        self.recorded.emit(done.line)
 
     def _failed(self, receipt: str, error: CampaleError) -> None:
         self._returned.append(self._sending.pop(receipt))
@@ -225,6 +239,9 @@ class EntryBar(QFrame):
     def _standing_hint(self) -> tuple[str, str]:
         if self._sending:
             return _("Registrazione in corso…"), "amber"
+        board, text = self._desk.board, self.text.toPlainText()
+        if commands.is_command(text):
+            return commands.explained(board, text, self._desk.post.now())
         if self.fields.time.text().strip():
             try:
                 time = self.fields.typed_time()
@@ -234,9 +251,15 @@ class EntryBar(QFrame):
                 message = _("Orario della voce: {time}, nel futuro.")
                 return message.format(time=times.full_label(time)), "amber"
             return _("Orario della voce: {time}").format(time=times.full_label(time)), "blue"
-        keys = _("{key} va a capo · F1 tutti i tasti").format(key=Key.NEW_LINE.label)
-        saved = self._desk.drafts.is_saved and not self.text.document().isEmpty()
-        return (f"{keys} · {_('Bozza salvata')}" if saved else keys), ""
+        keys = _("{key} va a capo · / per le squadre · F1 tasti").format(key=Key.NEW_LINE.label)
+        squad = commands.speaker(board, self.fields.source.text())
+        said = (
+            _("Vale come contatto di {name}").format(name=shortened(squad.name, 40))
+            if squad
+            else keys
+        )
+        saved = self._desk.drafts.is_saved and text
+        return (f"{said} · {_('Bozza salvata')}" if saved else said), "blue" * bool(squad)
 
     def _fit(self) -> None:
         fields = self.fields

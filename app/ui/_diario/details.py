@@ -11,14 +11,14 @@ from app.domain import times
 from app.domain.entries import KIND_NAMES, Attachment, Line
 from app.domain.errors import CampaleError
 from app.domain.language import _
+from app.domain.watch import message_of
 from app.ui import _wording
 from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Area, Button, Elided
+from app.ui._kit.items import Item, ItemList, item_height
 from app.ui._kit.layouts import Flow, column, title_row
-from app.ui._kit.rows import Item, ItemList
-from app.ui._kit.theme import px
 
 # Anything else could be a program, and is only ever saved.
 _SAFE_TO_OPEN = {".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".heic", ".pdf", ".txt"}
@@ -81,10 +81,11 @@ class Details(QFrame):
                 for position, each in enumerate(entry.attachments)
             ]
         )
-        self.files.setFixedHeight((px(42) + 16) * min(len(entry.attachments), 2) + 2)
+        self.files.setFixedHeight(item_height() * min(len(entry.attachments), 2) + 2)
         self.files.setVisible(bool(entry.attachments))
-        self.correct.setVisible(can_amend(line))
-        self.strike.setVisible(can_amend(line))
+        amendable = can_amend(line) or message_of(self._desk.board, line.id) is not None
+        self.correct.setVisible(amendable)
+        self.strike.setVisible(amendable)
         self.follow.setVisible(not line.amended_by and not line.placeholder)
         self.follow.rename(_("Segna come risolta") if line.follow_up else _("Segna da seguire"))
         self.related.setVisible(bool(line.amended_by or entry.amends))

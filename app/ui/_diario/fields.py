@@ -1,6 +1,7 @@
 """The fields of an entry, which the entry bar and the correction panel each lay out their way."""
 
 import secrets
+from collections.abc import Callable
 
 import msgspec
 from msgspec import Struct, field
@@ -15,7 +16,8 @@ from app.domain.language import _
 from app.domain.text import clean_name, clean_text
 from app.ui._desk import Desk
 from app.ui._diario.attachments import Tray, holds_files
-from app.ui._kit.controls import Area, Check, Choice, Field, restyle
+from app.ui._diario.commands import speaker
+from app.ui._kit.controls import Area, Check, Choice, Field, restyle, typed
 from app.ui._kit.rows import ENTER
 
 _MOST_NAMES = 300
@@ -49,14 +51,19 @@ def decode(saved: str) -> list[Draft]:
         return [Draft(NewEntry(saved))]
 
 
-def typed(text: str) -> str:
-    """Qt can hold half a surrogate pair, which no file can."""
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
-
-
 class EntryText(Area):
     entered = Signal()
     files_given = Signal(QMimeData)
+    completion: Callable[[str], str] | None = None
+    """Given the text, what Tab should turn it into."""
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        text = self.toPlainText()
+        if forward and self.completion and (longer := self.completion(text)) != text:
+            self.selectAll()
+            self.insertPlainText(longer)
+            return True
+        return super().focusNextPrevChild(forward)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in ENTER:
@@ -86,6 +93,7 @@ class EntryFields(QObject):
         self._started: int | None = None
         self._receipt = ""
         self._names: list[str] = []
+        self._squads: list[str] = []
         self.time = Field(_("Orario"), _("Adesso"), role)
         self.function = Choice(_("Funzione"), role=role)
         self.kind = Choice(_("Tipo"), [(_(n), kind.value) for kind, n in KIND_NAMES.items()], role)
@@ -107,6 +115,8 @@ class EntryFields(QObject):
             signal.connect(self._edited)
         self.text.files_given.connect(self.tray.take)
         desk.state_changed.connect(self._refresh)
+        desk.board_changed.connect(self._board_changed)
+        self._board_changed()
         self._refresh()
 
     def draft(self) -> Draft:
@@ -158,17 +168,30 @@ class EntryFields(QObject):
         clean_text(draft.entry.notes, _("Note"))
         for line in self.lines[1:]:
             clean_name(line.text(), line.accessibleName())
-        return msgspec.structs.replace(draft.entry, time=time)
+        squad = speaker(self._desk.board, draft.entry.source)
+        source = squad.name if squad else draft.entry.source
+        return msgspec.structs.replace(draft.entry, time=time, source=source)
 
     def typed_time(self) -> int:
         """`1430` is read from when the draft began: it may have waited overnight."""
         return times.parse_time(self.time.text(), self._anchor())
 
     def remember(self, *names: str) -> None:
-        known = dict.fromkeys([*filter(None, names), *self._names])
-        self._names = list(known)[:_MOST_NAMES]
+        if set(filter(None, names)) - set(self._names):
+            known = dict.fromkeys([*filter(None, names), *self._names])
+            self._names = list(known)[:_MOST_NAMES]
+            self._offer_names()
+
+    def _offer_names(self) -> None:
+        names = sorted({*self._names, *self._squads}, key=str.casefold)
         for line in (self.source, self.addressee):
-            line.offer(sorted(self._names, key=str.casefold))
+            line.offer(names)
+
+    def _board_changed(self) -> None:
+        squads = [each.card.name for each in self._desk.board.squads.values()]
+        if squads != self._squads:
+            self._squads = squads
+            self._offer_names()
 
     def _anchor(self) -> int:
         now = self._desk.post.now()

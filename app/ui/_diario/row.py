@@ -110,7 +110,7 @@ class Row:
             area = area.adjusted(0, self._band_height, 0, 0)
         draw_ground(painter, area, state)
         top, high = area.y() + _PAD, px(22)
-        ink = colours.muted if self.line.amended_by or entry.automatic else colours.ink
+        ink = colours.muted if self.line.amended_by else colours.ink
 
         when = QRect(columns.time, top, columns.function - columns.time, high)
         draw_text(painter, when, self._time, 14, ink, strong=True)

@@ -4,21 +4,26 @@ from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.domain.entries import Filter, Line
 from app.domain.language import _, ngettext
+from app.domain.watch import message_of
+from app.ui._board.column import PadPanel
+from app.ui._diario import messages
 from app.ui._diario.amending import Correction, Strike
+from app.ui._diario.aside import Aside
 from app.ui._diario.attachments import holds_files
 from app.ui._diario.bar import EntryBar
 from app.ui._diario.details import Details, can_amend
 from app.ui._diario.lines import Headings
 from app.ui._diario.pages import Pages
-from app.ui._diario.shift import Shift, TakeDesk
+from app.ui._diario.shift import TakeDesk
 from app.ui._diario.toolbar import Toolbar
+from app.ui._editor import Panels
 from app.ui._keys import Key
 from app.ui._kit.controls import Button
-from app.ui._kit.layouts import Side, column, framed, row
+from app.ui._kit.layouts import column, framed, row
 from app.ui._screen import Screen, Shell
 
 
@@ -26,16 +31,15 @@ class DiarioScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self.toolbar, self.list, self.bar = Toolbar(shell), Pages(self.desk), EntryBar(self.desk)
-        self.shift = Shift(shell)
-        self.panels = QStackedLayout()
-        side = Side(self.panels)
-        self.panels.addWidget(self.shift)
+        self.aside = Aside(shell)
+        self.shift, self.squads = self.aside.shift, self.aside.squads
+        self.panels = Panels(self.desk, self.aside, 330)
         self.latest = Button("", self._to_latest, "main", "arrow-down")
         self.latest.setParent(self.list)
         self.latest.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.latest.hide()
         listed = framed(Headings(self.list), self.list)
-        self.lay_out(row((column(self.toolbar, (listed, 1), self.bar), 1), side, gap=12))
+        self.lay_out(row((column(self.toolbar, (listed, 1), self.bar), 1), self.panels, gap=12))
         self.setAcceptDrops(True)
 
         self.toolbar.filtered.connect(self.list.filter)
@@ -45,6 +49,8 @@ class DiarioScreen(Screen):
         self.bar.recorded.connect(self._recorded)
         self.shift.entry_wanted.connect(self._show_entry)
         self.shift.operator_wanted.connect(self.change_operator)
+        self.squads.list.opened.connect(self.show_squad)
+        self.panels.closed.connect(self._close_panel)
         self._logbook = self.desk.emergency.id
         self.desk.state_changed.connect(self._watch_logbook)
         Key.LIST.bind(self, self._go_to_list)
@@ -81,18 +87,37 @@ class DiarioScreen(Screen):
         panel.closed.connect(self._close_panel)
         return panel
 
+    @cached_property
+    def pad(self) -> PadPanel:
+        panel = PadPanel(self.desk)
+        panel.closed.connect(self._pad_closed)
+        self.shell.alarm.ticked.connect(panel.pad.refresh)
+        return panel
+
     def enter(self) -> None:
         self.bar.text.setFocus()
 
     def back(self) -> None:
-        if self.panels.currentWidget() is not self.shift:
+        if not self.panels.is_home or self.squads.list.hasFocus():
             self._close_panel()
             return
         self.toolbar.clear()
         self._to_latest()
 
     def change_operator(self) -> None:
-        self._show_panel(self.take_desk).setFocus()
+        self.panels.open(self.take_desk)
+
+    def pick_squad(self) -> None:
+        self.panels.go_home()
+        self.aside.show_page(self.squads)
+        self.squads.refresh()
+        self.squads.list.scrollToTop()
+        self.squads.list.setFocus(Qt.FocusReason.ShortcutFocusReason)
+
+    def show_squad(self, id: str) -> None:
+        if id in self.desk.board.squads:
+            self.panels.open(self.pad)
+            self.pad.show_squad(id)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if holds_files(event.mimeData()):
@@ -105,23 +130,23 @@ class DiarioScreen(Screen):
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
 
-    def _show_panel(self, panel: QWidget) -> QWidget:
-        if self.panels.indexOf(panel) < 0:
-            self.panels.addWidget(panel)
-        self.panels.setCurrentWidget(panel)
-        return panel
+    def _pad_closed(self) -> None:
+        if self.panels.current is self.pad:
+            if self.pad.isAncestorOf(self.focusWidget()):
+                self.enter()
+            self.panels.go_home()
 
     def _close_panel(self) -> None:
         self.enter()
-        self.panels.setCurrentWidget(self.shift)
+        self.panels.go_home()
         self.list.clearSelection()
 
     def _shows_details(self) -> bool:
-        return isinstance(self.panels.currentWidget(), Details)
+        return isinstance(self.panels.current, Details)
 
     def _show_entry(self, id: str) -> None:
         self.details.show_entry(id)
-        self._show_panel(self.details)
+        self.panels.open(self.details, focus=False)
 
     def _open(self, line: Line | None) -> None:
         if line:
@@ -166,23 +191,28 @@ class DiarioScreen(Screen):
         chosen = self.details.line if self._shows_details() else self.list.selected
         if chosen or not self.list.at_latest:
             return chosen
-        return max(filter(can_amend, self.list.lines), key=lambda line: line.clock, default=None)
+        said = {m.line for squad in self.desk.board.squads.values() for m in squad.messages}
+        written = (line for line in self.list.lines if can_amend(line) or line.id in said)
+        return max(written, key=lambda line: line.clock, default=None)
 
-    def _amend(self, panel: Correction | Strike) -> None:
+    def _amend(self, *, strike: bool) -> None:
         line = self._target()
-        if line and can_amend(line):
-            panel.begin(line)
-            self._show_panel(panel).setFocus()
-        elif line:
-            self.desk.notices.fail(_("Questa voce non si può modificare. Scrivine una nuova."))
-        else:
+        if line is None:
             self.desk.notices.fail(_("Scegli prima una voce nell'elenco."))
+        elif found := message_of(self.desk.board, line.id):
+            (messages.withdraw if strike else messages.correct)(self.panels, *found)
+        elif can_amend(line):
+            panel = self.striking if strike else self.correction
+            panel.begin(line)
+            self.panels.open(panel)
+        else:
+            self.desk.notices.fail(_("Questa voce non si può modificare. Scrivine una nuova."))
 
     def _correct(self) -> None:
-        self._amend(self.correction)
+        self._amend(strike=False)
 
     def _strike(self) -> None:
-        self._amend(self.striking)
+        self._amend(strike=True)
 
     def _follow(self) -> None:
         if line := self._target():
@@ -190,11 +220,11 @@ class DiarioScreen(Screen):
             self.desk.write(partial(follow_up, line.id, open=not line.follow_up))
 
     def _amended(self, panel: QWidget, id: str) -> None:
-        if self.panels.currentWidget() is panel:
+        if self.panels.current is panel:
             self._close_panel()
             self.list.reveal(id)
 
     def _watch_logbook(self) -> None:
         if self._logbook != self.desk.emergency.id:
             self._logbook = self.desk.emergency.id
-            self.panels.setCurrentWidget(self.shift)
+            self.panels.go_home()

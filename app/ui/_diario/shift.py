@@ -4,14 +4,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame
 
 from app.domain import times
-from app.domain.language import _, ngettext
-from app.domain.sheets import State
+from app.domain.language import _
 from app.ui._desk import Desk
 from app.ui._forms import Form, SignerBox
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Button, Elided, Label, Paragraph
+from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, box, card, column, framed, row, title_row
-from app.ui._kit.rows import Item, ItemList
 from app.ui._screen import Shell
 
 
@@ -21,7 +20,7 @@ class Shift(QFrame):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self._shell, self._desk = shell, shell.desk
+        self._desk = shell.desk
         self.lead, self.operator = Elided("", "heading"), Elided("", "heading")
         change = Button(_("Cambia"), self.operator_wanted.emit)
         change.setAccessibleName(_("Cambia l'operatore alla postazione"))
@@ -31,11 +30,6 @@ class Shift(QFrame):
             column(Label(_("Responsabile di sala"), "caption"), self.lead, gap=0),
             row((column(Label(_("Alla postazione"), "caption"), self.operator, gap=0), 1), change),
         )
-        self.waiting_text = Paragraph()
-        sign = Button(_("Firma"), self._sign)
-        sign.setToolTip(Key.SHEETS.label)
-        self.waiting = box(row((self.waiting_text, 1), sign, margin=8))
-        self.waiting.setProperty("tone", "amber")
         self.notes = Area(_("Consegne ricevute"), role="reading")
         self.notes.setReadOnly(True)
         self.notes.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -51,25 +45,14 @@ class Shift(QFrame):
         self.follow_ups.opened.connect(self.entry_wanted)
         heading = row(Label(_("Da seguire"), "heading"), STRETCH, self._count)
         followed = framed(self.follow_ups)
-        self.setLayout(column(people, self.waiting, heading, (followed, 3), (self._notes_card, 1)))
+        self.setLayout(column(people, heading, (followed, 3), (self._notes_card, 1)))
         self._desk.state_changed.connect(self._refresh)
         self._refresh()
-
-    def _waiting(self) -> list[str]:
-        return [each.key for each in self._desk.state.sheets if each.state is State.WAITING]
-
-    def _sign(self) -> None:
-        self._shell.show_sheet(self._waiting()[0])
 
     def _refresh(self) -> None:
         state, today = self._desk.state, times.day_of(self._desk.post.now())
         self.lead.setText(self._desk.emergency.room_lead)
         self.operator.setText(state.operator)
-        waiting = len(self._waiting())
-        self.waiting_text.setText(
-            ngettext("Un foglio attende la firma", "{n} fogli attendono la firma", waiting)
-        )
-        self.waiting.setVisible(bool(waiting))
         self._count.setText(str(len(state.follow_ups) or ""))
         self.follow_ups.show_items(
             [

@@ -27,6 +27,17 @@ _LONG_WORD = re.compile(r"\S{25,}")
 _MAY_BREAK = "\u200b"
 
 
+def typed(text: str) -> str:
+    """Qt can hold half a surrogate pair, which no file can."""
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def shortened(text: str, most: int) -> str:
+    """For a label that cannot wrap. The end is kept, since it often tells two names apart."""
+    end = most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
+
+
 def restyle(widget: QWidget, name: str, value: object) -> None:
     """Set a property on which the style sheet depends."""
     if widget.property(name) != value:
@@ -109,8 +120,9 @@ class Button(QPushButton):
         self._dress()
 
     def rename(self, text: str) -> None:
-        self.setText(text.replace("&", "&&"))
-        self.setAccessibleName(text)
+        if text != self.accessibleName():
+            self.setText(text.replace("&", "&&"))
+            self.setAccessibleName(text)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.StyleChange:
@@ -162,6 +174,13 @@ class Field(QLineEdit):
             self.setCompleter(completer)
         if self._offered.stringList() != list(names):
             self._offered.setStringList(list(names))
+
+    def suggest(self, names: Sequence[str]) -> None:
+        """Show these, which someone else has matched to what was typed."""
+        self.offer(names)
+        self.completer().setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+        if self.hasFocus():
+            self.completer().complete()
 
 
 class Pin(Field):

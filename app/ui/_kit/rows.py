@@ -1,28 +1,19 @@
-"""A list of two-line items: sheets, emergencies, operators, entries to follow up."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""What the lists share in drawing their rows."""
 
 from PySide6.QtCore import (
-    QAbstractListModel,
     QModelIndex,
     QPersistentModelIndex,
     QRect,
-    QSize,
     Qt,
-    Signal,
 )
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemView,
-    QListView,
     QScroller,
     QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
 )
 
-from app.ui._kit.theme import Tone, font, look, px, tone
+from app.ui._kit.theme import Tone, font, look, px
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -82,106 +73,3 @@ def as_list(view: QAbstractItemView, name: str) -> None:
     view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
     view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     QScroller.grabGesture(view.viewport(), QScroller.ScrollerGestureType.TouchGesture)
-
-
-class Item(NamedTuple):
-    key: str
-    title: str
-    detail: str = ""
-    badge: str = ""
-    tone: str = "grey"
-
-
-class _Items(QAbstractListModel):
-    items: Sequence[Item] = ()
-
-    def rowCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.items)
-
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        if role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
-            item = self.items[index.row()]
-            return ", ".join(filter(None, (item.title, item.badge, item.detail)))
-        return None
-
-
-class _Painter(QStyledItemDelegate):
-    def __init__(self, model: _Items) -> None:
-        super().__init__(model)
-        self._model = model
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, px(42) + 16)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        item, colours = self._model.items[index.row()], look.colours
-        painter.save()
-        draw_ground(painter, option.rect, option.state)
-        first = option.rect.adjusted(12, 8, -10, 0)
-        first.setHeight(px(22))
-        second = first.translated(0, px(21))
-        if item.badge:
-            width = pill_width(item.badge)
-            pill = first.adjusted(first.width() - width, 0, 0, 0)
-            draw_pill(painter, pill, item.badge, tone(item.tone))
-            first.setWidth(first.width() - width - 6)
-        draw_text(painter, first, item.title, 14, colours.ink, strong=True)
-        draw_text(painter, second, " ".join(item.detail[:300].split()), 13, colours.muted)
-        painter.restore()
-
-
-class ItemList(QListView):
-    chosen = Signal(str)
-    """The selection moved to the item with this key."""
-    opened = Signal(str)
-    """It was clicked, or Enter was pressed on it."""
-
-    def __init__(self, name: str, empty: str = "") -> None:
-        super().__init__()
-        as_list(self, name)
-        self._empty = empty
-        self._model = _Items(self)
-        self.setModel(self._model)
-        self.setItemDelegate(_Painter(self._model))
-        self.setUniformItemSizes(True)
-        self.selectionModel().selectionChanged.connect(lambda: self.chosen.emit(self.key))
-        self.clicked.connect(lambda: self.opened.emit(self.key))
-
-    @property
-    def items(self) -> Sequence[Item]:
-        return self._model.items
-
-    @property
-    def key(self) -> str:
-        selected = self.selectedIndexes()
-        return self.items[selected[0].row()].key if selected else ""
-
-    def show_items(self, items: Sequence[Item]) -> None:
-        """Scroll and selection stay."""
-        if items != self.items:
-            key, scrolled = self.key, self.verticalScrollBar().value()
-            self.blockSignals(True)
-            self._model.beginResetModel()
-            self._model.items = items
-            self._model.endResetModel()
-            self.choose(key)
-            self.blockSignals(False)
-            self.doItemsLayout()
-            self.verticalScrollBar().setValue(scrolled)
-
-    def choose(self, key: str) -> None:
-        for position, item in enumerate(self.items):
-            if item.key == key:
-                self.setCurrentIndex(self._model.index(position))
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in ENTER and self.currentIndex().isValid():
-            self.setCurrentIndex(self.currentIndex())
-            self.opened.emit(self.key)
-        else:
-            super().keyPressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.items:
-            draw_empty(self, self._empty)

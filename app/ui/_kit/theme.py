@@ -181,7 +181,7 @@ def _style_sheet(c: Colours) -> str:
     QFrame[role="frame"] QLabel[pill="alarm"] {{ color: {ALARM.ink}; background: {ALARM.ground}; }}
     QFrame[role="frame"] QLabel[pill="caution"] {{ color: {CAUTION.ink};
         background: {CAUTION.ground}; }}
-    QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 7px 0;
+    QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 5px 0;
         border: 2px solid transparent; border-radius: 8px; }}
     QToolButton[role="place"]:checked, QToolButton[role="place"]:hover {{
         color: {c.frame_ink}; background: {c.frame_chosen}; }}
@@ -191,6 +191,7 @@ def _style_sheet(c: Colours) -> str:
         border-radius: 6px; min-height: {inner}px; min-width: 18px; padding: 0 12px;
         font-size: {px(13)}px; font-weight: 600; outline: none; }}
     QPushButton:hover, QPushButton:checked {{ background: {c.blue.ground}; }}
+    QPushButton[role="key"] {{ text-align: left; padding: 0 0 0 8px; font-size: {room(13)}px; }}
     QPushButton[role="quiet"] {{ background: transparent; border-color: transparent; }}
     QPushButton[role="quiet"]:hover, QPushButton[role="quiet"]:checked {{ background: {c.chip}; }}
     QPushButton[role="main"] {{ background: {c.accent}; color: {c.on_accent};
@@ -198,6 +199,7 @@ def _style_sheet(c: Colours) -> str:
     QPushButton:focus {{ border: 3px solid {c.accent}; min-height: {inner - 4}px;
         padding: 0 10px; }}
     QPushButton[role="main"]:focus {{ border-color: {c.ink}; padding: 0 14px; }}
+    QPushButton[role="key"]:focus {{ padding: 0 0 0 6px; }}
     QPushButton:disabled {{ color: {c.muted}; background: {c.chip}; border-color: {c.rule}; }}
 
     QLineEdit, QComboBox, QPlainTextEdit {{ background: {c.card}; color: {c.ink};
@@ -228,6 +230,10 @@ def _style_sheet(c: Colours) -> str:
     QCheckBox::indicator {{ width: {room(24)}px; height: {room(24)}px; background: transparent; }}
 
     QAbstractItemView[role="list"] {{ background: transparent; border: none; outline: none; }}
+    QMenu {{ background: {c.card}; color: {c.ink}; border: 1px solid {c.outline}; }}
+    QMenu::item {{ min-height: {TOUCH}px; padding: 0 18px; }}
+    QMenu::item:selected {{ background: {c.accent}; color: {c.on_accent}; }}
+    QPushButton::menu-indicator {{ image: none; width: 0; }}
     QScrollBar {{ background: transparent; }}
     QScrollBar:vertical {{ width: 14px; }}
     QScrollBar:horizontal {{ height: 14px; }}

@@ -1,0 +1,1 @@
+"""Squads, interventions and people."""
