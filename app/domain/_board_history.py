@@ -50,14 +50,22 @@ def squad_history(board: Board, squad: Squad, items: Sequence[Logged]) -> list[S
 def intervention_history(
     board: Board, id: str, items: Sequence[Logged], squads: dict[str, list[Logged]]
 ) -> list[Step]:
-    records = (each.record for each in items if isinstance(each.record, InterventionRecord))
-    steps = _steps((record, _of_intervention(board, record)) for record in records)
+    own = [
+        (each.clock, each.record, list(_of_intervention(board, each.record)))
+        for each in items
+        if isinstance(each.record, InterventionRecord)
+    ]
+    clocks = [clock for clock, _record, said in own for _each in said]
+    steps = list(zip(clocks, _steps(each[1:] for each in own), strict=True))
     for squad in (board.squads[each] for each in squads if each in board.squads):
-        for record, step in _messages(squad, squads[squad.id]):
+        reported = (
+            each.clock for each in squads[squad.id] if isinstance(each.record, SquadReported)
+        )
+        for clock, (record, step) in zip(reported, _messages(squad, squads[squad.id]), strict=True):
             if record.intervention == id:
                 text = say.sentences(f"{squad.name}: {step.text}", record.note)
-                steps.append(Step(step.time, step.by, text, step.superseded, step.line))
-    return sorted(steps, key=lambda step: step.time)
+                steps.append((clock, Step(step.time, step.by, text, step.superseded, step.line)))
+    return [step for _clock, step in sorted(steps, key=lambda each: (each[1].time, each[0]))]
 
 
 def _steps(

@@ -265,8 +265,8 @@ class Intervention(Struct, frozen=True):
 class ImportedIntervention(Struct, frozen=True):
     """A row of someone's file.
 
-    With no `state` it is concluded if it has an outcome, and otherwise waiting. `number` is the
-    field number in an export of ours, and only serves to recognise a repeat.
+    With no `state` it is concluded if it has an outcome, and otherwise waiting. `number` is the id
+    or field number in an export of ours, and only serves to recognise a repeat.
     """
 
     line: int

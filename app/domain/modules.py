@@ -92,6 +92,6 @@ def find_module(typed: str) -> Module | None:
 
 
 def module_in_name(name: str) -> Module | None:
-    """The type of a squad named as the circular asks, like `MO.SOCC-PIE-01`."""
-    code = re.match(r"[A-Za-z]+(\.[A-Za-z0-9]+)+", name.strip())
+    """The type of a squad named as the circular asks, like `MO.SOCC-PIE-01` or `SOCC-PIE-01`."""
+    code = re.match(r"[A-Z]+(\.[A-Z0-9]+)+|[A-Z]+(?=-[A-Z]{3}-[0-9]+$)", name.strip().upper())
     return find_module(code[0]) if code else None

@@ -74,7 +74,7 @@ def read_intervention(
         _cells.choice(row["status"], STATE_NAMES, _STATES, _("Stato")),
         Outcome(str(row["outcome"]), *map(count, ("rescued", "injured", "dead", "evacuated"))),
         Caller(str(row["caller"]), _cells.phone(row["phone"], warnings)),
-        _number(row, board),
+        _number(row),
     )
 
 
@@ -117,10 +117,8 @@ def intervention_row(
     }
 
 
-def _number(row: Row, board: Board) -> str:
+def _number(row: Row) -> str:
     """Every post has a P1-0001, so where there is an id, that says whether the row is ours."""
-    if ours := board.interventions.get(row["id"]):
-        return ours.number
     return str(row["id"] if _OUR_ID.fullmatch(row["id"]) else row["number"])
 
 

@@ -34,7 +34,9 @@ def import_interventions(
 ) -> Imported:
     here = desk.board.interventions
     numbers = {
-        (n, e.time // times.MINUTE) for e in here.values() for n in (e.number, *e.other_numbers)
+        (n, e.time // times.MINUTE): e.request
+        for e in here.values()
+        for n in (e.number, *e.other_numbers)
     }
     # Spreadsheets drop the seconds when they save.
     held = {
@@ -62,7 +64,9 @@ def import_interventions(
         # The id follows from the content, so two seats that import one file agree on it. The
         # caller stays out: a telephone number could be guessed back from a hash.
         id = sha256(b"%d " % len(variants[content]) + content).hexdigest()[:32]
-        is_ours = (row.number, time // times.MINUTE) in numbers
+        is_ours = row.number in here or _alike(
+            request, numbers.get((row.number, time // times.MINUTE))
+        )
         if id in here or is_ours or (time, request, outcome, caller) in held:
             continue
         given_outcome = outcome if given(outcome) else None
@@ -94,6 +98,15 @@ def import_interventions(
             )
         )
     return Imported(count, len(rows) - count, tuple(desk.warnings))
+
+
+def _alike(row: Request, ours: Request | None) -> bool:
+    """Ours may have been edited since the export, but another post has a P1-0001 too."""
+    telling = ("address", "description", "point", "so115")
+    return ours is not None and (
+        row.place == ours.place != ""
+        or any(getattr(row, name) and getattr(row, name) == getattr(ours, name) for name in telling)
+    )
 
 
 def _content(time: int | None, request: Request, state: State, outcome: Outcome) -> bytes:

@@ -301,6 +301,8 @@ def _outcome(
         desk.warnings.append(_("L'esito non può contare meno persone di quelle in elenco."))
     if shown == old.outcome:
         return shown, []
+    # A count that the list of people overrules would only contradict it in the history.
+    fields = tuple(name for name in fields if getattr(shown, name) != getattr(old.outcome, name))
     return shown, [OutcomeSet(old.id, desk.now, desk.by, only(new, fields), fields)]
 
 

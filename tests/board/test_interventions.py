@@ -232,5 +232,5 @@ def test_rows_that_were_taken_by_hand_are_recognised_in_a_file(post, clock):
     clock.advance(0.51)
     mine = job(post, take(post))
     on_the_minute = ImportedIntervention(2, mine.request, at(clock, "0800"))
-    edited = ImportedIntervention(3, Request(address="Altrove"), mine.time, number=mine.number)
+    edited = ImportedIntervention(3, Request(address="Altrove"), mine.time, number=mine.id)
     assert post.interventions.import_rows([on_the_minute, edited]).imported == 0
