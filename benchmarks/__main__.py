@@ -61,6 +61,13 @@ def enter(bench: Bench) -> Iterator[str]:
         yield f"{size}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms, {ratio:.2f}x"
 
 
+def status(bench: Bench) -> Iterator[str]:
+    for size in SIZES[1:]:
+        values = [each for _round in range(ROUNDS) for each in bench.in_window("statuses", size)]
+        board = f"{size // 100} squads, {size // 10} interventions"
+        yield f"{board}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms"
+
+
 def _commit_floor(folder: Path) -> float:
     taken = []
     with closing(sqlite3.connect(folder / "floor.db", isolation_level=None)) as database:
@@ -123,7 +130,7 @@ def memory(bench: Bench) -> Iterator[str]:
 
 
 def main() -> None:
-    known = {each.__name__: each for each in (enter, start, search, printing, memory)}
+    known = {each.__name__: each for each in (enter, status, start, search, printing, memory)}
     parser = argparse.ArgumentParser(prog="run.py bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
     parser.add_argument("--keep", type=Path, help="build the logbooks here, and reuse them")

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QAbstractItemView
 from app.domain import times
 from app.domain.posts import Signer
 from app.domain.sheets import State
+from app.domain.squads import Status
 from app.post import Post
 from app.ui._diario.screen import DiarioScreen
 from app.ui._keys import Key
@@ -88,6 +89,26 @@ def entries(folder: Path, count: int) -> list[float]:
     return [enter(screen, watch, f"{n} {text}", 25) for n, text in enumerate(texts)]
 
 
+def statuses(folder: Path, count: int) -> list[float]:
+    """From the third of the three keys until the diario and the squad column show the status."""
+    window, screen = sit(logbooks.open_post(folder, logbooks.clock_after(count)))
+    watch, taken = Stopwatch(screen.squads.list), []
+    busy = [each.id for each in window.desk.board.squads.values() if each.queue]
+    steps = [
+        (id, status)
+        for status in (Status.RETURNING, Status.EN_ROUTE, Status.ON_SCENE)
+        for id in busy[:50]
+    ]
+    for id, status in steps:
+        screen.show_squad(id)
+        pause(25)
+        press = partial(QTest.keyClicks, screen.pad.pad, str(list(Status).index(status) + 1))
+        taken.append(
+            watch.time(press, lambda i=id, s=status: window.desk.board.squads[i].status is s)
+        )
+    return taken
+
+
 def searches(folder: Path, count: int) -> list[float]:
     _window, screen = sit(logbooks.open_post(folder, logbooks.clock_after(count)))
     watch, taken = Stopwatch(screen.list), []
@@ -132,6 +153,6 @@ def week(folder: Path, count: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    measure = {"entries": entries, "searches": searches, "week": week}[sys.argv[1]]
+    measure = {each.__name__: each for each in (entries, statuses, searches, week)}[sys.argv[1]]
     print(json.dumps(measure(Path(sys.argv[2]), int(sys.argv[3]))), flush=True)
     os._exit(0)
