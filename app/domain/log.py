@@ -15,6 +15,8 @@ SALT_SIZE = 16
 NO_PREVIOUS = bytes(32)
 MAX_COUNTER = 2**53 - 1
 MAX_BODY = 64 * 2**20
+MAX_CLOCK_GAP = 2**32
+PERSONAL_TYPES = frozenset({"intervention.caller", "person.details"})
 
 _MAGIC = b"CMPL"
 _TYPE = re.compile(rb"[a-z0-9.-]+")
@@ -84,17 +86,21 @@ class Event(Struct, frozen=True):
 
     def is_whole(self) -> bool:
         """Whether the header is well formed and names this log and this body."""
-        try:
-            header = Header.decode(self.header)
-        except MalformedEvent:
-            return False
-        sizes = (len(self.log.device), len(self.log.scope), len(self.log.nonce), len(self.salt))
+        header = self._own_header()
         return (
-            sizes == (32, 16, 16, SALT_SIZE)
+            header is not None
+            and len(self.salt) == SALT_SIZE
             and len(self.body) <= MAX_BODY
-            and header.log == self.log.id
             and header.body_hash == _body_hash(self.salt, self.body)
         )
+
+    def is_blank(self) -> bool:
+        """Whether it is a personal event without salt and body. Only an erasure permits that."""
+        header = None if self.salt or self.body else self._own_header()
+        return header is not None and header.type in PERSONAL_TYPES
+
+    def blanked(self) -> "Event":
+        return Event(self.log, self.header, b"", b"", self.signature)
 
     def is_signed(self) -> bool:
         """Whether the header bears a valid signature of the log's device."""
@@ -104,6 +110,14 @@ class Event(Struct, frozen=True):
         except (InvalidSignature, ValueError):
             return False
         return True
+
+    def _own_header(self) -> Header | None:
+        try:
+            header = Header.decode(self.header)
+        except MalformedEvent:
+            return None
+        sizes = (len(self.log.device), len(self.log.scope), len(self.log.nonce))
+        return header if sizes == (32, 16, 16) and header.log == self.log.id else None
 
 
 def sign_event(

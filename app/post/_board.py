@@ -36,7 +36,7 @@ class _Kept(NamedTuple):
     fold: BoardFold
     inode: int
     asked: str
-    logbook: tuple[tuple[str, ...], str]
+    logbook: tuple[tuple[str, ...], str, int | None]
     position: int
     header: bytes
 
@@ -157,7 +157,7 @@ class Boards:
         emergency = find_emergency(reader, scope)
         if emergency is None:
             return None
-        logbook = (emergency.scopes, emergency.codem)
+        logbook = (emergency.scopes, emergency.codem, _events.first_set_aside(connection))
         if (
             kept
             and (kept.inode, kept.logbook) == (inode, logbook)

@@ -1,8 +1,10 @@
 """Keeping the record safe: checks, backups, restore and repair."""
 
+import shutil
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from msgspec import Struct
@@ -14,13 +16,14 @@ from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.post._settings import Settings
 from app.post._window_lock import WindowLock
-from app.store import _events, _rotation, _state
+from app.store import _erasure, _events, _rotation, _state
 from app.store._attachments import Attachments
 from app.store._backups import Backup, write_backup
+from app.store._purging import Purge
 from app.store._recovery import rebuild_store
 from app.store._rotation import AutomaticBackup
 from app.store._store import Store
-from app.store._verification import inspect
+from app.store._verification import erasure_warnings, inspect
 
 _BACKUP_INTERVAL = 15 * times.MINUTE
 
@@ -75,32 +78,66 @@ class Care:
         write_backup(self._store, path, progress, attachments=True)
 
     def back_up_automatically(self, *, at_once: bool = False) -> list[str]:
-        """Add to the rotating backups if the log has grown. Returns what went wrong, if any."""
+        """Add to the rotating backups if the log has grown. Returns what went wrong, if any.
+
+        Backups that hold erased details are replaced at once by one that does not.
+        """
         with self._rotating:
             failed = _("Copia di sicurezza non riuscita. {cause}")
+            failed_second = _("Copia nella seconda cartella non riuscita. {cause}")
+            first, problems, latest = self._store.folder.backups, [], None
+            # On a full disk this fails, and the second folder matters all the more.
+            with suppress(CampaleError):
+                self._store.finish_erasing()
             try:
                 with self._store.reading() as reader:
                     seat, count = reader.seat.id, _events.last_position(reader.connection)
+                    erased = _erasure.blank_ids(reader.connection)
+                live = cache(self._event_ids)
+                chosen = self._settings().second_backup_folder
+                folders = [first, *([Path(chosen)] if chosen else [])]
+                purges = {each: Purge(each, seat, erased, live) for each in folders}
             except CampaleError as error:
                 return [failed.format(cause=error)]
-            problems, latest = [], None
+            at_once = at_once or any(each.stale for each in purges.values())
             try:
-                latest = self._back_up_into(self._store.folder.backups, seat, count, at_once)
+                latest = self._back_up_into(first, seat, count, at_once)
+                problems += purges[first].finish(latest)
             except StoreDamaged as error:
                 return [failed.format(cause=error)]
             except CampaleError as error:
                 problems.append(failed.format(cause=error))
             try:
-                second = self._second_folder()
-                if second and latest:
-                    self._copy_into(second, seat, latest)
-                elif second:
-                    # With this disk full, the other one matters all the more.
-                    self._back_up_into(second, seat, count, at_once)
+                if chosen:
+                    second = _reachable(Path(chosen))
+                    if latest:
+                        self._copy_into(second, seat, latest)
+                    else:
+                        latest = self._back_up_into(second, seat, count, at_once)
+                    problems += purges[second].finish(latest)
             except CampaleError as error:
-                message = _("Copia nella seconda cartella non riuscita. {cause}")
-                problems.append(message.format(cause=error))
+                problems.append(failed_second.format(cause=error))
             return problems
+
+    def purge_backups(self) -> list[str]:
+        """After an erasure, replace the automatic backups now, and delete the files set aside.
+
+        Returns where erased details may be left. What was set aside may be all that remains of
+        a lost event, so it stays unless the store verifies.
+        """
+        problems = self.back_up_automatically(at_once=True)
+        folder = self._store.folder
+        with explained(folder.set_aside):
+            if folder.set_aside_note.exists() and not problems and self.verify().ok:
+                with self._store.database.locked():
+                    # The note goes last, in case a file cannot be deleted.
+                    for each in set(folder.set_aside.iterdir()) - {folder.set_aside_note}:
+                        if each.is_dir() and not each.is_symlink():
+                            shutil.rmtree(each)
+                        else:
+                            each.unlink()
+                    folder.set_aside_note.unlink()
+            return problems + erasure_warnings(self._store)
 
     def automatic_backups(self) -> list[AutomaticBackup]:
         """This seat's, from both folders, the fullest first."""
@@ -177,18 +214,9 @@ class Care:
         _rotation.prune(folder, seat, spare=path)
         return path
 
-    def _second_folder(self) -> Path | None:
-        chosen = self._settings().second_backup_folder
-        if not chosen:
-            return None
-        folder = Path(chosen)
-        # Creating it could put the "second" copy on this very disk, under an empty mount point.
-        with explained(folder):
-            if folder.is_dir():
-                return folder
-        raise StorageFailed(
-            _("{path} non è raggiungibile: collega il supporto.").format(path=folder)
-        )
+    def _event_ids(self) -> set[str]:
+        with self._store.reading() as reader:
+            return _events.ids(reader.connection)
 
     def _copy_into(self, folder: Path, seat: str, backup: Path) -> None:
         with explained(folder):
@@ -197,3 +225,11 @@ class Care:
         Attachments(folder / "attachments").copy_from(self._store.attachments)
         _rotation.copy_into(folder, backup)
         _rotation.prune(folder, seat, spare=folder / backup.name)
+
+
+def _reachable(folder: Path) -> Path:
+    # Creating it could put the "second" copy on this very disk, under an empty mount point.
+    with explained(folder):
+        if folder.is_dir():
+            return folder
+    raise StorageFailed(_("{path} non è raggiungibile: collega il supporto.").format(path=folder))

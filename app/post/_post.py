@@ -39,7 +39,7 @@ from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
 from app.store._store import Store
 from app.store._trust import authentic
-from app.store._verification import fork_warnings
+from app.store._verification import fork_warnings, set_aside_warnings
 
 _FEW_ENTRIES = 50
 _CLOCK_SLACK = 5 * times.MINUTE
@@ -210,14 +210,15 @@ class Post:
         ).format(path=self.folder.keys)
 
     def log_warning(self) -> str | None:
-        """That the database has gone back in time, or that a log has forked."""
+        """That the database has gone back in time, a log has forked or an event is set aside."""
         if self._store.has_gone_back():
             return _(
                 "Dall'archivio mancano le ultime registrazioni, che sono ancora nella seconda "
                 "copia del registro. Scegli «Ripara» nella finestra, oppure usa «campale recover»."
             )
         with self._store.reading() as reader:
-            return next(iter(fork_warnings(reader.connection)), None)
+            found = fork_warnings(reader.connection) + set_aside_warnings(reader.connection)
+        return next(iter(found), None)
 
     def clock_warning(self) -> str | None:
         """A wrong clock never stops the logbook, but someone should set it right."""

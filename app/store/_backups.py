@@ -10,14 +10,16 @@ from pathlib import Path
 
 import msgspec
 from msgspec import Struct
+from sqlalchemy import select
 
 from app._files import explained, publish, staged
+from app.domain.erasure import with_erasures_applied
 from app.domain.errors import Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.store import _events, _state, _upgrade
 from app.store._attachments import Attachments
-from app.store._schema import REVISION
+from app.store._schema import REVISION, events
 from app.store._sqlite import copy_out, damaged, scratch_folder, transaction_on
 from app.store._store import Store
 from app.store._trust import authentic
@@ -85,7 +87,7 @@ class Backup:
 
     def __init__(self, path: Path, progress: Progress) -> None:
         self.path = path
-        with self._opened() as archive, scratch_folder() as scratch:
+        with _opened(path) as archive, scratch_folder() as scratch:
             database = _extract_database(archive, scratch / "campale.db")
             with transaction_on(database) as copy:
                 revision = _upgrade.stored_revision(copy)
@@ -96,13 +98,14 @@ class Backup:
                 self.state = _state.load(copy)
                 total = _events.last_position(copy)
                 stored = [event for _n, event in _events.after(copy)]
-            self.events = authentic(_events.watched(stored, total, progress))
+            trusted = authentic(_events.watched(stored, total, progress))
+            self.events = with_erasures_applied(trusted)
             if len(self.events) != len(stored):
                 raise zipfile.BadZipFile
 
     def restore_attachments(self, target: Attachments) -> None:
         """From the file itself and, for an automatic backup, from the folder beside it."""
-        with self._opened() as archive:
+        with _opened(self.path) as archive:
             for member in archive.infolist():
                 folder, _slash, name = member.filename.partition("/")
                 if folder == "attachments" and name:
@@ -113,17 +116,27 @@ class Backup:
                 with explained(file), file.open("rb") as source:
                     target.add(file.name, source)
 
-    @contextmanager
-    def _opened(self) -> Iterator[zipfile.ZipFile]:
-        try:
-            with explained(self.path), zipfile.ZipFile(self.path) as archive:
-                yield archive
-        except _UNREADABLE:
-            message = _(
-                "{path} non è una copia di sicurezza di Campale, oppure è incompleta o alterata. "
-                "Scegline un'altra: nulla è stato modificato."
-            )
-            raise Refused(message.format(path=self.path)) from None
+
+def contents_of(path: Path) -> tuple[set[str], set[str]]:
+    """The ids of a backup's events, and of those with personal details. Nothing is verified."""
+    with _opened(path) as archive, scratch_folder() as scratch:
+        database = _extract_database(archive, scratch / "campale.db")
+        with transaction_on(database) as copy:
+            personal = select(events.c.id).where(events.c.subject.is_not(None))
+            return _events.ids(copy), set(copy.scalars(personal))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with explained(path), zipfile.ZipFile(path) as archive:
+            yield archive
+    except _UNREADABLE:
+        message = _(
+            "{path} non è una copia di sicurezza di Campale, oppure è incompleta o alterata. "
+            "Scegline un'altra: nulla è stato modificato."
+        )
+        raise Refused(message.format(path=path)) from None
 
 
 def _extract_database(archive: zipfile.ZipFile, target: Path) -> Path:

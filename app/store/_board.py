@@ -11,13 +11,12 @@ from app.domain.catalogue import BOARD_KINDS, read_record
 from app.domain.entries import Entry
 from app.domain.erasure import Erased
 from app.domain.log import Header, MalformedEvent
-from app.store._events import as_bytes
+from app.store._events import TYPE_OFFSET, as_bytes, first_set_aside
 from app.store._schema import events, logs
 from app.store._views import wall_time
 
 _BOARD_TYPES = frozenset(kind.TYPE for kind in BOARD_KINDS)
-_TYPE_OFFSET = len(Header(bytes(32), 1, bytes(32), 0, 0, bytes(32), "").encode())
-_TYPE = sa.func.substr(events.c.header, _TYPE_OFFSET + 1)
+_TYPE = sa.func.substr(events.c.header, TYPE_OFFSET + 1)
 _AFTER = events.c.n > sa.bindparam("position")
 _RECORDS = (
     sa.select(logs.c.scope, *events.c["id", "header", "salt", "body"])
@@ -36,7 +35,8 @@ _HEADERS = sa.select(events.c.header).where(_AFTER)
 
 
 def records_after(connection: Connection, scopes: Sequence[str], position: int) -> Iterator[Logged]:
-    """Those that arrived after event `position`, less any that is altered, erased or unreadable."""
+    """Those that arrived after event `position`, less any altered, erased, unread or set aside."""
+    aside = first_set_aside(connection)
     wanted = {bytes.fromhex(scope) for scope in scopes}
     for scope, id, raw, salt, body in connection.execute(_RECORDS, {"position": position}):
         if scope not in wanted:
@@ -46,6 +46,8 @@ def records_after(connection: Connection, scopes: Sequence[str], position: int) 
             whole = sha256(salt + body).digest() == header.body_hash
         except (MalformedEvent, TypeError):
             continue
+        if aside and header.clock >= aside and header.type != Erased.TYPE:
+            continue
         if whole and (record := read_record(header.type, body)):
             links = (header.previous.hex(), header.log.hex())
             yield Logged(header.clock, wall_time(header), id, *links, record)
@@ -54,5 +56,5 @@ def records_after(connection: Connection, scopes: Sequence[str], position: int) 
 def count_after(connection: Connection, position: int) -> int:
     """How many of the events that arrived after `position` are the board's, erasures apart."""
     headers = connection.scalars(_HEADERS, {"position": position})
-    types = (as_bytes(each)[_TYPE_OFFSET:].decode(errors="replace") for each in headers)
+    types = (as_bytes(each)[TYPE_OFFSET:].decode(errors="replace") for each in headers)
     return sum(type in _BOARD_TYPES and type != Erased.TYPE for type in types)

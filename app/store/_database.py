@@ -4,7 +4,7 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 from filelock import FileLock, Timeout
 from sqlalchemy import Connection, QueuePool
@@ -16,7 +16,15 @@ from app.store import _upgrade
 from app.store._folder import DataFolder
 from app.store._frozen import frozen
 from app.store._schema import REVISION
-from app.store._sqlite import busy, cannot_write, copy_out, damaged, open_engine, translated
+from app.store._sqlite import (
+    BUSY_TIMEOUT,
+    busy,
+    cannot_write,
+    copy_out,
+    damaged,
+    open_engine,
+    translated,
+)
 
 _LOCK_TIMEOUT = 120
 _READERS_TIMEOUT = 10
@@ -26,7 +34,7 @@ class Database:
     """Opens on first use, and again after `detached`, so a damaged one can still be repaired.
 
     SQLite before 3.51.3 can corrupt a WAL when two connections write and checkpoint at once.
-    Checkpoints happen inside commits, and every commit happens inside `locked`. The only other
+    Checkpoints happen inside commits and in `empty_wal`, and both inside `locked`. The only other
     checkpoint is that of the last connection to close, which has the file to itself.
     """
 
@@ -71,6 +79,17 @@ class Database:
             self._open()
             with self._writer.begin() as connection:
                 yield connection
+
+    def empty_wal(self, patience: float) -> bool:
+        """The WAL keeps pages as they once were. False if a reader still needs them."""
+        with self.locked(), translated(self._path), closing(self._writer.raw_connection()) as raw:
+            cursor = raw.cursor()
+            cursor.execute(f"PRAGMA busy_timeout = {int(patience * 1000)}")
+            try:
+                cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+                return not cursor.fetchall()[0][0]
+            finally:
+                cursor.execute(f"PRAGMA busy_timeout = {BUSY_TIMEOUT * 1000}")
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -8,7 +8,8 @@ import sqlalchemy as sa
 from sqlalchemy import Connection
 from sqlalchemy.dialects.sqlite import insert
 
-from app.domain.log import Event, Header, Log
+from app.domain.erasure import Erased, named_by_erasures, subject_of
+from app.domain.log import MAX_CLOCK_GAP, Event, Header, Log
 from app.domain.progress import Progress
 from app.store._schema import events, logs
 
@@ -19,6 +20,10 @@ ROWS = sa.select(events, logs.c.device, logs.c.scope, logs.c.nonce).join(logs)
 _LAST = sa.select(sa.func.max(events.c.n))
 _NEWEST = sa.select(events.c.n, events.c.header).order_by(events.c.n.desc()).limit(1)
 _CLOCK = sa.select(sa.func.max(events.c.clock))
+_CLOCK_UP_TO = _CLOCK.where(events.c.clock <= sa.bindparam("limit"))
+_CLOCK_ABOVE = sa.select(sa.func.min(events.c.clock)).where(events.c.clock > sa.bindparam("limit"))
+TYPE_OFFSET = len(Header(bytes(32), 1, bytes(32), 0, 0, bytes(32), "").encode())
+_IS_ERASURE = sa.func.substr(events.c.header, TYPE_OFFSET + 1) == Erased.TYPE.encode()
 _POSITION = sa.select(events.c.n).where(events.c.id == sa.bindparam("id"))
 _AFTER = ROWS.where(events.c.n > sa.bindparam("position")).order_by(events.c.n)
 _ADD_LOG = insert(logs).on_conflict_do_nothing()
@@ -60,7 +65,48 @@ def newest(connection: Connection) -> tuple[int, bytes]:
 
 
 def latest_clock(connection: Connection) -> int:
-    return connection.scalar(_CLOCK) or 0
+    """The highest clock short of the first absurd gap. Events beyond that are set aside.
+
+    With a fixed ceiling, an event just under it would push every honest later one over.
+    """
+    reached = 0
+    while True:
+        found = int(connection.scalar(_CLOCK_UP_TO, {"limit": reached + MAX_CLOCK_GAP}) or 0)
+        if found == reached:
+            return found
+        reached = found
+
+
+def first_clock_above(connection: Connection, limit: int) -> int | None:
+    clock: int | None = connection.scalar(_CLOCK_ABOVE, {"limit": limit})
+    return clock
+
+
+def first_set_aside(connection: Connection) -> int | None:
+    """The lowest clock that is set aside. It changes when later events close the gap."""
+    beyond = first_clock_above(connection, MAX_CLOCK_GAP)
+    return beyond and first_clock_above(connection, latest_clock(connection))
+
+
+def count_set_aside(connection: Connection) -> int:
+    beyond = events.c.clock > latest_clock(connection)
+    return connection.scalar(sa.select(sa.func.count()).where(beyond, ~_IS_ERASURE)) or 0
+
+
+def in_effect(connection: Connection, batch: Sequence[Stored]) -> list[Stored]:
+    """Less the blank events and those set aside. An erasure holds whatever its clock."""
+    far = any(each.header.clock > MAX_CLOCK_GAP for each in batch)
+    limit = latest_clock(connection) if far else MAX_CLOCK_GAP
+    return [
+        each
+        for each in batch
+        if each.event.salt and (each.header.clock <= limit or each.header.type == Erased.TYPE)
+    ]
+
+
+def erasable(connection: Connection) -> set[tuple[bytes, str]]:
+    """The scope and id of each event that an erasure names, from the log and not from a view."""
+    return named_by_erasures(event_of(row) for row in connection.execute(ROWS.where(_IS_ERASURE)))
 
 
 def position_of(connection: Connection, event: str) -> int | None:
@@ -87,10 +133,12 @@ def ids(connection: Connection) -> set[str]:
 
 
 def are_whole(connection: Connection) -> bool:
-    """Whether every event still has its id and its body. Signatures are not checked."""
+    """Whether every event still has its id and its body or an erasure. Not its signature."""
+    named = erasable(connection)
     for row in connection.execute(ROWS):
         event = event_of(row)
-        if event.id != row.id or not event.is_whole():
+        erased = event.is_blank() and (event.log.scope, row.id) in named
+        if event.id != row.id or not (erased or event.is_whole()):
             return False
     return True
 
@@ -106,7 +154,7 @@ def knows_device(connection: Connection, device: bytes) -> bool:
 
 
 def add(connection: Connection, new: Sequence[Event]) -> list[Stored]:
-    """Store events that are whole, trusted and not yet here."""
+    """Store events that are whole or erased, trusted and not yet here."""
     first = last_position(connection) + 1
     stored = [Stored(n, e.id, Header.decode(e.header), e) for n, e in enumerate(new, first)]
     connection.execute(
@@ -129,6 +177,7 @@ def add(connection: Connection, new: Sequence[Event]) -> list[Stored]:
                 "salt": event.salt,
                 "body": event.body,
                 "signature": event.signature,
+                "subject": subject_of(header.type, event),
             }
             for n, id, header, event in stored
         ],

@@ -1,5 +1,6 @@
 """What a data folder holds. `docs/data.md` describes each file."""
 
+import os
 from pathlib import Path
 
 from app.domain.errors import Refused
@@ -16,6 +17,7 @@ class DataFolder:
         self.drafts = self.root / "drafts.json"
         self.pins = self.root / "pins.json"
         self.errors = self.root / "errors.log"
+        self.erasing = self.root / "erasing"
         self.write_lock = self.root / "write.lock"
         self.window_lock = self.root / "window.lock"
         self.keys = self.root / "keys"
@@ -23,6 +25,7 @@ class DataFolder:
         self.backups = self.root / "backups"
         self.printouts = self.root / "printouts"
         self.set_aside = self.root / "set-aside"
+        self.set_aside_note = self.set_aside / "may-hold-erased-details"
         self.exercises = self.root / "exercises"
 
     def create(self) -> None:
@@ -32,12 +35,21 @@ class DataFolder:
         """Whether events were written here, so that a missing database is a loss."""
         return self.mirror.exists() or self.origin.exists()
 
+    def scraps_of_repairs(self) -> list[Path]:
+        """The database and mirror that a repair was building when it was killed."""
+        return [*self.root.glob("repair-campale.db*"), *self.root.glob("repair-events.mirror")]
+
     def refuse_as_target(self, path: Path) -> None:
         """No backup, export or printout may take the place of one of the store's own files."""
-        target = path.resolve()
-        own = [each.resolve() for each in vars(self).values() if each != self.root]
-        beside = (self.database.resolve().with_name(f"campale.db-{end}") for end in ("wal", "shm"))
-        inside = (self.keys.resolve(), self.attachments.resolve())
+        target = _real(path)
+        own = [_real(each) for each in vars(self).values() if each != self.root]
+        beside = (_real(self.database).with_name(f"campale.db-{end}") for end in ("wal", "shm"))
+        inside = (_real(self.keys), _real(self.attachments))
         if target in (*own, *beside) or target.parent in inside:
             message = _("{path} fa parte dell'archivio di Campale. Scegli un altro nome.")
             raise Refused(message.format(path=path))
+
+
+def _real(path: Path) -> Path:
+    """`Path.resolve` raises RuntimeError on a loop of links. Writing there names the cause."""
+    return Path(os.path.realpath(path))

@@ -8,7 +8,7 @@ catches up at the next write, and a torn line is passed over.
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -45,6 +45,29 @@ class Mirror:
             for event in events:
                 file.write(b"%s %s\n" % (msgspec.json.encode(event), event.id.encode()))
 
+    def blank(self, ids: Container[str]) -> None:
+        """Overwrite these events' salts and bodies, and every torn line, since it may be theirs.
+
+        In place and at the same length: that needs no free space, leaves no second file if it is
+        cut short, and does not disturb a reader.
+        """
+        with self._path.open("r+b") as file:
+            # The erasure must reach the disk before the bodies leave it.
+            os.fsync(file.fileno())
+            changes, offset = [], 0
+            for line in file:
+                ending = _ENDING.fullmatch(line[-_ENDING_SIZE:])
+                if not ending or ending[1].decode() in ids:
+                    blanked = _blanked(line) if ending else _wiped(line)
+                    if blanked != line:
+                        changes.append((offset, blanked))
+                offset += len(line)
+            for offset, line in changes:
+                file.seek(offset)
+                file.write(line)
+            file.flush()
+            os.fsync(file.fileno())
+
     def size(self) -> int:
         return self._path.stat().st_size if self._path.exists() else 0
 
@@ -58,3 +81,16 @@ class Mirror:
                     return
                 with suppress(msgspec.DecodeError, UnicodeError):
                     yield _DECODER.decode(line.rpartition(b" ")[0])
+
+
+def _blanked(line: bytes) -> bytes:
+    try:
+        event = _DECODER.decode(line.rpartition(b" ")[0])
+    except (msgspec.DecodeError, UnicodeError):
+        return _wiped(line)
+    opened = msgspec.json.encode(event.blanked()).removesuffix(b"}")
+    return opened.ljust(len(line) - _ENDING_SIZE) + line[-_ENDING_SIZE:]
+
+
+def _wiped(line: bytes) -> bytes:
+    return b"\n".rjust(len(line))

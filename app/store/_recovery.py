@@ -1,21 +1,23 @@
 """Builds a sound database from whatever survives: a backup, the mirror, the damaged file."""
 
 import shutil
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
 from sqlalchemy import bindparam
 from sqlalchemy.exc import DBAPIError
 
-from app._files import explained, free_name, publish, staged
+from app._files import explained, free_name, publish, write_file
 from app.domain import times
+from app.domain.erasure import with_erasures_applied
 from app.domain.errors import StorageFailed
 from app.domain.log import Event
 from app.domain.progress import Progress
-from app.store import _events, _state, _upgrade, _views
+from app.store import _erasure, _events, _state, _upgrade, _views
 from app.store._backups import Backup
+from app.store._folder import DataFolder
 from app.store._mirror import Mirror
 from app.store._resuming import resumed_state
 from app.store._schema import events
@@ -33,24 +35,50 @@ def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> tu
     folder = store.folder
     with store.database.locked(), explained(folder.root):
         live = _live_state(store)
-        sources = chain(backup.events if backup else (), store.mirror.read(), _salvage(store))
+        with_body: set[str] = set()
+        local = _noting_bodies(chain(store.mirror.read(), _salvage(store)), with_body)
+        sources = chain(backup.events if backup else (), local)
         expected = len(backup.events) if backup else 0
         trusted = authentic(_events.watched(sources, 3 * expected, progress))
+        trusted = with_erasures_applied(trusted)
         ids = {event.id for event in trusted}
         lost = live is not None and any(log.head not in ids for log in live.logs.values())
         seat = _state.remembered_seat(folder) or (backup.state.seat if backup else None)
         state = resumed_state(live, seat, trusted)
         state.end_logs("restored")
-        with staged(folder.database) as database, staged(folder.mirror) as mirror:
+        with _workbench(folder) as (database, mirror):
             with transaction_on(database) as connection:
                 _upgrade.upgrade(connection)
                 for batch in _events.batches(_events.watched(trusted, len(trusted), progress)):
                     _views.apply(connection, _events.add(connection, batch))
                 _state.save(connection, state)
+                if _erasure.latecomers(connection) or with_body & _erasure.blank_ids(connection):
+                    write_file(folder.erasing, b"")
             Mirror(mirror).append(trusted)
             with store.database.detached():
                 aside = _swap_in(store, database, mirror)
+        store.finish_erasing()
     return aside, lost
+
+
+def _noting_bodies(events: Iterable[Event], ids: set[str]) -> Iterator[Event]:
+    for event in events:
+        if event.body:
+            ids.add(event.id)
+        yield event
+
+
+@contextmanager
+def _workbench(folder: DataFolder) -> Iterator[tuple[Path, Path]]:
+    """Named so that, should the repair be killed, an erasure can find what it left."""
+    for scrap in folder.scraps_of_repairs():
+        scrap.unlink()
+    try:
+        yield folder.root / "repair-campale.db", folder.root / "repair-events.mirror"
+    finally:
+        with suppress(OSError):
+            for scrap in folder.scraps_of_repairs():
+                scrap.unlink()
 
 
 def _live_state(store: Store) -> SeatState | None:

@@ -25,6 +25,7 @@ logs = Table(
 
 # `n` is the order of arrival on this seat and means nothing elsewhere.
 # (log, seq) is not unique: both branches of a fork are kept.
+# `subject` is set while a personal event has its body. Blanking that is the only update allowed.
 events = Table(
     "events",
     metadata,
@@ -37,8 +38,19 @@ events = Table(
     Column("salt", LargeBinary, nullable=False),
     Column("body", LargeBinary, nullable=False),
     Column("signature", LargeBinary),
+    Column("subject", Text),
     Index("ix_events_log", "log", "seq"),
     Index("ix_events_clock", "clock"),
+    Index("ix_events_subject", "subject", sqlite_where=sa.text("subject IS NOT NULL")),
+)
+
+# Blank events that arrived before their erasure. They are not part of the log until it does.
+awaiting = Table(
+    "awaiting",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("scope", Text, nullable=False),
+    Column("event", LargeBinary, nullable=False),
 )
 
 seat_state = Table(

@@ -15,6 +15,7 @@ from app._files import explained
 from app.domain.errors import StorageFailed, StoreDamaged, disk_full, not_writable
 from app.domain.language import _
 
+BUSY_TIMEOUT = 30
 _NEARLY_FULL = 2**20
 _BROKEN = (
     "Could not decode to UTF-8",
@@ -41,7 +42,7 @@ def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engi
     def connect() -> sqlite3.Connection:
         # The driver's own transactions leave DDL outside, so BEGIN is emitted below instead.
         connection = sqlite3.connect(
-            name, 30, isolation_level=None, check_same_thread=False, uri=immutable
+            name, BUSY_TIMEOUT, isolation_level=None, check_same_thread=False, uri=immutable
         )
         try:
             for pragma in (*_PRAGMAS, "journal_mode = WAL" if writes else "query_only = ON"):

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
-from app._files import explained
+from app._files import explained, write_file
 from app.domain.catalogue import read_record
+from app.domain.erasure import Erased, PersonalRecord
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.log import (
@@ -23,7 +25,7 @@ from app.domain.log import (
 )
 from app.domain.posts import LogOpened, Seat
 from app.domain.records import Record
-from app.store import _events, _state, _views
+from app.store import _erasure, _events, _state, _views
 from app.store._attachments import Attachments
 from app.store._database import Database
 from app.store._folder import DataFolder
@@ -35,6 +37,7 @@ from app.store._state import OwnLog
 from app.store._trust import authentic, in_logical_order
 
 _log = logging.getLogger(__name__)
+_SECONDS_FOR_READERS = 2
 
 
 def _not_set_up() -> Refused:
@@ -69,11 +72,19 @@ class Writer(Reader):
         self._folder = folder
         self._keys = keys
         self._key: Ed25519PrivateKey | None = None
+        self.has_erased = False
 
     def append(self, scope: str, *records: Record) -> list[str]:
         """Sign records into this seat's log for `scope`, and return their ids."""
         if not records:
             return []
+        ids = self._sign(scope, records)
+        personal = (each for each in records if isinstance(each, PersonalRecord | Erased))
+        if any(_erasure.is_erased(self.connection, scope, each.subject) for each in personal):
+            self.apply_erasures()
+        return ids
+
+    def _sign(self, scope: str, records: Sequence[Record]) -> list[str]:
         key = self._signing_key()
         own = self.state.logs.get(scope)
         opening: list[Record] = []
@@ -86,7 +97,7 @@ class Writer(Reader):
         clock = _events.latest_clock(self.connection)
         events = []
         for record in (*opening, *records):
-            body = record.encode()
+            body = self._completed(scope, record).encode()
             if len(body) > MAX_BODY:
                 raise Refused(_("La registrazione supera i 64 MB: dividila in più parti."))
             if read_record(record.TYPE, body) is None:
@@ -106,7 +117,7 @@ class Writer(Reader):
             )
             own.seq, own.head = own.seq + 1, event.id
             events.append(event)
-        _views.apply(self.connection, _events.add(self.connection, events))
+        self._add(events)
         return [event.id for event in events[len(opening) :]]
 
     def take_in(self, events: Sequence[Event]) -> int:
@@ -116,15 +127,55 @@ class Writer(Reader):
             arrived = {event.id: event for event in batch}
             for id in _events.by_id(self.connection, list(arrived)):
                 del arrived[id]
-            if arrived:
-                _views.apply(self.connection, _events.add(self.connection, [*arrived.values()]))
+            _erasure.hold_back(self.connection, [e for e in arrived.values() if not e.salt])
+            self._add([event for event in arrived.values() if event.salt])
             for event in arrived.values():
                 own = self.state.logs.get(event.log.scope.hex())
                 if own and own.nonce == event.log.nonce:
                     # Someone else wrote in our log: a copy of this seat, or its own future.
                     own.ended = own.ended or "forked"
             count += len(arrived)
+        if count:
+            self._add(_erasure.release(self.connection))
+            self.apply_erasures()
         return count
+
+    def apply_erasures(self) -> None:
+        """Blank what the erasures name, and sign new ones for details that they had not seen."""
+        self._blank_named()
+        if late := _erasure.latecomers(self.connection):
+            self._note_erasing()
+            # A seat that is not set up cannot sign. The note brings it back here once it is.
+            for scope, subjects in late.items() if self.state.seat else ():
+                self._sign(scope, [Erased(subject, "", "") for subject in subjects])
+            self._blank_named()
+
+    def _blank_named(self) -> None:
+        if due := _erasure.due(self.connection):
+            self._note_erasing()
+            _erasure.blank(self.connection, due)
+
+    def _note_erasing(self) -> None:
+        """On disk before the commit, so that whoever writes after a crash finishes the job."""
+        if not self._folder.erasing.exists():
+            write_file(self._folder.erasing, b"")
+            self.has_erased = True
+
+    def _completed(self, scope: str, record: Record) -> Record:
+        if isinstance(record, Erased):
+            return replace(record, events=_erasure.held(self.connection, scope, record.subject))
+        return record
+
+    def _add(self, events: Sequence[Event]) -> None:
+        if not events:
+            return
+        aside = _events.first_set_aside(self.connection)
+        stored = _events.add(self.connection, events)
+        if aside is not None and aside <= _events.latest_clock(self.connection):
+            # These events have closed the gap below some that were set aside.
+            _views.rebuild(self.connection)
+        else:
+            _views.apply(self.connection, stored)
 
     def _signing_key(self) -> Ed25519PrivateKey:
         if self._key is None:
@@ -173,8 +224,22 @@ class Store:
                     self._catch_up(writer)
                     mirrored = _events.last_position(connection)
                 yield writer
+                erasing = self.folder.erasing.exists()
+                if erasing:
+                    writer.apply_erasures()
                 _state.save(connection, writer.state)
-            self._mirror_from(mirrored)
+            caught_up = self._mirror_from(mirrored)
+            if erasing and caught_up:
+                # Only the erasure itself waits: a long reader must not slow every later entry.
+                self._clear_traces(_SECONDS_FOR_READERS if writer.has_erased else 0)
+
+    def finish_erasing(self) -> bool:
+        """Take up an erasure that a crash or a reader interrupted. Whether none is left."""
+        with explained(self.folder.root):
+            if self.folder.erasing.exists():
+                with self.writing():
+                    pass
+            return not self.folder.erasing.exists()
 
     def has_gone_back(self) -> bool:
         """Whether the mirror holds events that the database has lost."""
@@ -187,14 +252,32 @@ class Store:
         here = _events.ids(writer.connection)
         writer.state.end_logs("rolled-back")
         writer.take_in(authentic(event for event in self.mirror.read() if event.id not in here))
-        whole = (event for _n, event in _events.after(writer.connection) if event.is_whole())
+        stored = (event for _n, event in _events.after(writer.connection))
+        whole = (event for event in stored if event.is_whole() or event.is_blank())
         writer.state = resumed_state(writer.state, writer.state.seat, in_logical_order(whole))
         writer.state.end_logs("rolled-back")
 
-    def _mirror_from(self, position: int) -> None:
+    def _mirror_from(self, position: int) -> bool:
         try:
             with self.database.reading() as connection:
                 self.mirror.append(event for _n, event in _events.after(connection, position))
         except (OSError, CampaleError):
             # The commit stands, so this must not look like a failed write.
             _log.warning("the mirror lags behind the database", exc_info=True)
+            return False
+        return True
+
+    def _clear_traces(self, patience: float) -> None:
+        try:
+            with self.database.reading() as connection:
+                blank, late = _erasure.blank_ids(connection), _erasure.latecomers(connection)
+            self.mirror.blank(blank)
+            for scrap in self.folder.scraps_of_repairs():
+                scrap.unlink()
+            if blank and any(self.folder.set_aside.glob("*")):
+                self.folder.set_aside_note.touch()
+            if self.database.empty_wal(patience) and not late:
+                self.folder.erasing.unlink()
+        except (OSError, CampaleError):
+            # As above. The note stays, so `verify` says so and the next write tries again.
+            _log.warning("an erasure is unfinished", exc_info=True)

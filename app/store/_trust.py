@@ -10,17 +10,21 @@ from app.domain.log import Event, Header
 def authentic(candidates: Iterable[Event]) -> list[Event]:
     """Each distinct event that its device signed, or that a signed later one vouches for.
 
-    Copies may be mixed with damaged ones. The result is in logical order.
+    Copies may be mixed with damaged ones. A whole copy is preferred to a blank one: whether an
+    erasure covers either is for the caller to find. The result is in logical order.
     """
     copies: dict[str, Event] = {}
     signed: set[str] = set()
     for event in candidates:
         id = event.id
-        if id in signed or not event.is_whole():
+        known = copies.get(id)
+        if (known and known.salt and id in signed) or not (event.is_whole() or event.is_blank()):
             continue
-        if event.is_signed():
+        signature = known.signature if known else None
+        if id not in signed and event.is_signed():
             signed.add(id)
-        copies[id] = event if id in signed else replace(event, signature=None)
+            signature = event.signature
+        copies[id] = replace(known if known and known.salt else event, signature=signature)
 
     headers = {id: Header.decode(event.header) for id, event in copies.items()}
     trusted = set(signed)

@@ -9,12 +9,13 @@ from sqlalchemy import Connection
 
 from app.domain import times
 from app.domain.catalogue import read_record
+from app.domain.erasure import subject_of
 from app.domain.errors import StoreDamaged
 from app.domain.language import N_, _, ngettext
-from app.domain.log import NO_PREVIOUS, Header
+from app.domain.log import NO_PREVIOUS, Event, Header
 from app.domain.posts import LogOpened
 from app.domain.progress import Progress
-from app.store import _entries, _events, _rotation, _state, _views
+from app.store import _entries, _erasure, _events, _rotation, _state, _views
 from app.store._schema import VIEWS, entries, events, logs
 from app.store._sqlite import copy_out, scratch_folder, transaction_on
 from app.store._store import Store
@@ -59,7 +60,37 @@ def inspect(store: Store, progress: Progress) -> Findings:
             found.record.append(message.format(path=store.folder.backups))
     except StoreDamaged as damage:
         found.record.append(str(damage))
+    found.warnings += erasure_warnings(store)
     return found
+
+
+def erasure_warnings(store: Store) -> list[str]:
+    """Where in the data folder erased details may be left."""
+    warnings = []
+    if store.folder.erasing.exists():
+        warnings.append(
+            _(
+                "Una cancellazione di dati personali non è ancora completa sul disco. Campale la "
+                "riprende alla prossima registrazione."
+            )
+        )
+    if store.folder.set_aside_note.exists():
+        message = _(
+            "I file messi da parte in {path} possono contenere dati personali cancellati. "
+            "Elimina la cartella quando non servono più."
+        )
+        warnings.append(message.format(path=store.folder.set_aside))
+    return warnings
+
+
+def set_aside_warnings(connection: Connection) -> list[str]:
+    count = _events.count_set_aside(connection)
+    message = ngettext(
+        "Un evento ha un orologio logico assurdo: è conservato, ma non ha alcun effetto.",
+        "{n} eventi hanno un orologio logico assurdo: sono conservati, ma non hanno alcun effetto.",
+        count,
+    )
+    return [message] if count else []
 
 
 def fork_warnings(connection: Connection) -> list[str]:
@@ -101,7 +132,16 @@ def _inspect_copy(
     if more := sum(1 for _problem in chain):
         found.record.append(ngettext("C'è un altro problema.", "Altri {n} problemi.", more))
 
-    found.warnings += fork_warnings(copy)
+    found.warnings += fork_warnings(copy) + set_aside_warnings(copy)
+    if waiting := _erasure.count_held_back(copy):
+        found.warnings.append(
+            ngettext(
+                "Un evento è arrivato senza contenuto e attende la cancellazione che lo spieghi.",
+                "{n} eventi sono arrivati senza contenuto e attendono la cancellazione che li "
+                "spieghi.",
+                waiting,
+            )
+        )
 
     # An event whose log has lost its row can no longer be read, and counts as missing.
     rows = copy.execute(sa.select(events.c.id, events.c.signature.is_not(None)).join(logs))
@@ -109,7 +149,7 @@ def _inspect_copy(
     expected = _events.ids(copy) | {log.head for log in _state.load(copy).logs.values()}
     stripped = set()
     for event in store.mirror.read(mirrored):
-        if event.is_whole():
+        if event.is_whole() or event.is_blank():
             expected.add(event.id)
             if event.signature and not signed.get(event.id, True):
                 stripped.add(event.id)
@@ -147,17 +187,24 @@ def _chain_problems(
     # Newest first, so that a signed event is met before those it vouches for.
     rows = copy.execute(_events.ROWS.order_by(events.c.log, events.c.seq.desc()))
     awaited: dict[tuple[bytes, int, str], bool] = {}
+    erasable = _events.erasable(copy)
     for batch in _events.batches(rows):
         for row in batch:
             event = _events.event_of(row)
             place = {"seq": row.seq, "log": _short(row.log)}
-            if not event.is_whole() or event.id != row.id:
+            named = (event.log.scope, row.id) in erasable
+            if fault := _body_fault(event, row.id, named=named):
                 awaited.pop((row.log, row.seq, row.id), None)
-                yield _("L'evento {seq} del registro {log} è stato alterato.").format(**place)
+                yield fault.format(**place)
                 continue
             header = Header.decode(event.header)
+            subject = subject_of(header.type, event)
+            if named and subject is not None:
+                message = _("L'evento {seq} del registro {log} ha ancora dati cancellati.")
+                yield message.format(**place)
             vouched = awaited.pop((header.log, header.seq, row.id), False)
-            if (header.log, header.seq, header.clock) != (row.log, row.seq, row.clock):
+            filed = (row.log, row.seq, row.clock, row.subject)
+            if (header.log, header.seq, header.clock, subject) != filed:
                 yield _("L'evento {seq} del registro {log} è fuori posto.").format(**place)
             trusted = vouched if event.signature is None else event.is_signed()
             if not trusted:
@@ -172,6 +219,17 @@ def _chain_problems(
     for log, seq, _id in awaited:
         message = _("Manca l'evento {seq} del registro {log}: la catena è interrotta.")
         yield message.format(seq=seq, log=_short(log))
+
+
+def _body_fault(event: Event, id: str, *, named: bool) -> str | None:
+    if event.id == id and (event.is_whole() or (named and event.is_blank())):
+        return None
+    if event.id == id and not event.body:
+        return _(
+            "L'evento {seq} del registro {log} è stato alterato: manca il contenuto, e nessuna "
+            "cancellazione firmata lo consente."
+        )
+    return _("L'evento {seq} del registro {log} è stato alterato.")
 
 
 def _restart_note(header: Header, body: bytes) -> str | None:

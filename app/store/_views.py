@@ -2,7 +2,7 @@
 
 Each event only adds rows of its own, and readers settle conflicts by logical clock. So the
 views cannot depend on the order of arrival. `entries.sealed` is the one exception, and is
-set from whichever of the entry and the seal comes second.
+set from whichever of the entry and the seal comes second. An erased event has no rows.
 """
 
 from collections import defaultdict
@@ -40,7 +40,7 @@ _MARK_LISTED = _MARK.where(
 
 def apply(connection: Connection, batch: Sequence[Stored]) -> None:
     rows: defaultdict[sa.TableClause, list[dict[str, Any]]] = defaultdict(list)
-    for stored in batch:
+    for stored in _events.in_effect(connection, batch):
         for table, row in _project(stored):
             rows[table].append(row)
     for table, values in rows.items():

@@ -10,8 +10,18 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from msgspec.structs import fields, replace
 
-from app.domain import catalogue, emergencies, entries, sheets
-from app.domain.log import Event, Header, Log, MalformedEvent, fingerprint, sign_event
+from app.domain import catalogue, emergencies, entries, interventions, people, sheets, squads
+from app.domain.coordinates import Point
+from app.domain.erasure import PersonalRecord
+from app.domain.log import (
+    PERSONAL_TYPES,
+    Event,
+    Header,
+    Log,
+    MalformedEvent,
+    fingerprint,
+    sign_event,
+)
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "log-format.md").read_text("utf-8")
@@ -37,7 +47,7 @@ def row_of(name):
     return [re.findall("`(.*?)`", cell) for cell in row.split("|")]
 
 
-@pytest.mark.parametrize("chain", VECTORS["logs"], ids=["post", "emergency"])
+@pytest.mark.parametrize("chain", VECTORS["logs"], ids=["post", "emergency", "erasure"])
 def test_the_vectors_follow_from_the_page_without_campale(chain):
     device = KEY.public_key().public_bytes_raw()
     log_id = sha256(b"campale-log-1" + device + raw(chain["scope"]) + raw(chain["nonce"])).digest()
@@ -82,10 +92,30 @@ def test_the_vectors_make_a_sealed_logbook(post):
     assert (original.amended_by, correction.entry.text) == (correction.id, "2 feriti")
 
 
-PARTS = (entries.Attachment, entries.Amendment, sheets.Section, sheets.Row, sheets.Signature)
+def test_the_vectors_erasure_blanks_the_details_and_nothing_else(post):
+    post.take_in([event for _vector, event in published()])
+    [blank] = [event for event in post.events() if not event.is_whole()]
+    assert blank.id == VECTORS["logs"][2]["events"][2]["id"]
+    assert blank.is_blank() and blank.is_signed()
+    [problem] = post.care.verify().problems
+    assert "foto.jpg" in problem, "the vectors name an attachment, but carry none"
 
 
-@pytest.mark.parametrize("kind", [*catalogue._KINDS, *PARTS], ids=lambda kind: kind.__name__)
+def test_the_personal_types_are_those_of_the_page_and_of_the_catalogue():
+    [named] = re.findall(r"\*\*personal\*\* types are (.*), and no others", PAGE)
+    personal = {kind.TYPE for kind in KINDS if issubclass(kind, PersonalRecord)}
+    assert set(re.findall("`(.*?)`", named)) == personal == PERSONAL_TYPES
+
+
+KINDS = (*catalogue._KINDS, *catalogue.BOARD_KINDS)
+PARTS = (
+    *(entries.Attachment, entries.Amendment, sheets.Section, sheets.Row, sheets.Signature),
+    *(squads.Card, squads.Member, squads.Vehicle, people.Situation, people.Details, Point),
+    *(interventions.Request, interventions.Outcome, interventions.Caller),
+)
+
+
+@pytest.mark.parametrize("kind", [*KINDS, *PARTS], ids=lambda kind: kind.__name__)
 def test_the_page_gives_every_field_and_its_default(kind):
     assert row_of(getattr(kind, "TYPE", kind.__name__)) == [
         [field.name for field in fields(kind) if field.required],
@@ -100,6 +130,14 @@ def test_the_page_gives_every_field_and_its_default(kind):
 def test_the_page_gives_every_value_of_a_choice():
     for choice in (emergencies.Alert, emergencies.Level, entries.Kind, sheets.Ending, sheets.Role):
         assert row_of(choice.__name__.lower()) == [list(choice)]
+    assert row_of("what") == [[*squads.Status, *squads.Report]]
+    assert row_of("presence") == [list(squads.Presence)]
+    assert row_of("priority") == [list(interventions.Priority)]
+    for whose, choice in (
+        ("an intervention", interventions.State),
+        ("a person", people.PersonState),
+    ):
+        assert f"| `state` of {whose} | {' '.join(f'`{each}`' for each in choice)} |" in PAGE
 
 
 def test_no_byte_of_an_event_can_change_unnoticed():

@@ -57,7 +57,9 @@ def test_a_damaged_database_offers_the_last_backup_and_loses_nothing(busy, damag
 
 
 @pytest.mark.parametrize("mirror", ["kept", "lost"])
-@pytest.mark.parametrize("table", [*metadata.tables, "entry_search", "alembic_version"])
+@pytest.mark.parametrize(
+    "table", [*sorted({*metadata.tables} - {"awaiting"}), "entry_search", "alembic_version"]
+)
 def test_recovery_works_with_any_one_table_empty(busy, table, mirror):
     before = everything(busy)
     if mirror == "lost" and table in ("events", "logs"):

@@ -3,6 +3,7 @@
 import pytest
 
 from app._files import safe_name, save_document, staged
+from app.domain.errors import CampaleError
 
 
 @pytest.mark.parametrize(
@@ -36,3 +37,14 @@ def test_a_document_that_cannot_be_replaced_is_saved_beside_it(tmp_path):
     other = save_document(path, b"terzo")
     assert (other.name, other.read_bytes()) == ("diario (2).pdf", b"terzo")
     assert path.read_bytes() == b"secondo"
+
+
+def test_a_loop_of_links_as_a_target_is_explained(post, tmp_path):
+    loop = tmp_path / "anello"
+    try:
+        loop.symlink_to(loop)
+    except OSError:
+        pytest.skip("this user may not make symbolic links")
+    post.folder.refuse_as_target(loop)
+    with pytest.raises(CampaleError, match="anello"):
+        post.care.back_up(loop / "copia.zip")

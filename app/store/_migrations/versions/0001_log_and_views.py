@@ -9,6 +9,12 @@ from sqlalchemy import Boolean, Date, Integer, LargeBinary, Text
 revision = "0001"
 down_revision = None
 
+_BLANKING = (
+    "old.subject IS NOT NULL AND new.subject IS NULL AND new.salt IS x'' AND new.body IS x'' "
+    "AND (new.n, new.id, new.log, new.seq, new.clock, new.header, new.signature) "
+    "IS (old.n, old.id, old.log, old.seq, old.clock, old.header, old.signature)"
+)
+
 
 def _table(name: str, key: list[str], *extra: Any, **columns: Any) -> None:
     required = [sa.Column(column, kind, nullable=False) for column, kind in columns.items()]
@@ -21,6 +27,7 @@ def upgrade() -> None:
         "events",
         ["n"],
         sa.Column("signature", LargeBinary),
+        sa.Column("subject", Text),
         sa.UniqueConstraint("id", name="uq_events_id"),
         sa.ForeignKeyConstraint(["log"], ["logs.id"], name="fk_events_log"),
         n=Integer,
@@ -34,12 +41,17 @@ def upgrade() -> None:
     )
     op.create_index("ix_events_log", "events", ["log", "seq"])
     op.create_index("ix_events_clock", "events", ["clock"])
+    op.create_index(
+        "ix_events_subject", "events", ["subject"], sqlite_where=sa.text("subject IS NOT NULL")
+    )
     for table in ("logs", "events"):
         for action in ("update", "delete"):
+            unless = f"WHEN NOT ({_BLANKING}) " if (table, action) == ("events", "update") else ""
             op.execute(
-                f"CREATE TRIGGER {table}_no_{action} BEFORE {action} ON {table} "
+                f"CREATE TRIGGER {table}_no_{action} BEFORE {action} ON {table} {unless}"
                 "BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
             )
+    _table("awaiting", ["id"], id=Text, scope=Text, event=LargeBinary)
     _table("seat_state", ["id"], id=Integer, state=LargeBinary)
 
     origin = {"event": Text, "scope": Text, "clock": Integer}
