@@ -110,11 +110,12 @@ def list_people(session: Session, search: str, state: PersonState | None) -> Non
 @click.argument("number")
 @option("--caller", is_flag=True, help=N_("NUMBER è un intervento: cancella il suo richiedente."))
 @option("--reason", required=True, metavar="TEXT", help=N_("Il motivo."))
+@option("--purge", is_flag=True, help=N_("Elimina anche i file messi da parte da una riparazione."))
 @click.pass_obj
-def erase(session: Session, number: str, caller: bool, reason: str) -> None:
+def erase(session: Session, number: str, caller: bool, reason: str, purge: bool) -> None:
     with session.writing() as post:
         done = (post.interventions.erase_caller if caller else post.people.erase)(number, reason)
-        session.warn(*done.warnings)
+        session.warn(*done.warnings, *(post.care.purge_backups() if purge else ()))
         session.answer(
             {"number": done.value.number, "erased": done.value.erased},
             _("{number}: non restano dati personali.").format(number=done.value.number),

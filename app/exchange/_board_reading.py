@@ -94,7 +94,7 @@ class BoardReader:
                 self._remark(row, warnings)
                 continue
             try:
-                each = read_intervention(row, self._times, board, codem, warnings)
+                each = read_intervention(row, self._times, codem, warnings)
                 clean_request(each.request, board.types, warnings)
                 clean_outcome(each.outcome)
                 clean_caller(each.caller)

@@ -49,7 +49,7 @@ _OUR_ID = re.compile(r"[0-9a-f]{32}")
 
 
 def read_intervention(
-    row: Row, when: _cells.Times, board: Board, codem: str, warnings: list[str]
+    row: Row, when: _cells.Times, codem: str, warnings: list[str]
 ) -> ImportedIntervention:
     def count(key: str) -> int:
         return _cells.count(row[key], _(FIELD_LABELS[key])) or 0

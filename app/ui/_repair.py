@@ -41,8 +41,8 @@ def _run(desk: Desk, title: str, work: Callable[[Progress], Restored]) -> None:
         )
         if result.set_aside:
             said += " " + _("I file danneggiati sono in {path}").format(path=result.set_aside)
-        if result.problems:
-            desk.notices.warn("repair", "\n".join([said, *result.problems]))
+        if result.problems or result.warnings:
+            desk.notices.warn("repair", "\n".join([said, *result.problems, *result.warnings]))
         else:
             desk.notices.done(said)
 

@@ -85,7 +85,11 @@ def test_a_person_is_listed_found_and_erased(campale, post):
     assert values(found, "intervention destination") == ["P1-0001", "Rieti"]
     assert campale("person", "list", "--state", "missing") == []
     assert campale("person", "erase", number, "--reason", "Su richiesta")["erased"]
-    assert campale("person", "erase", "P1-1", "--caller", "--reason", "Su richiesta")["erased"]
+    campale("recover")
+    assert any(post.folder.set_aside.iterdir())
+    arguments = ("--caller", "--purge", "--reason", "Su richiesta")
+    assert campale("person", "erase", "P1-1", *arguments)["erased"]
+    assert not any(post.folder.set_aside.iterdir())
     assert not {"Verdi", "Neri"} & set(repr(post.board.read()).replace("'", " ").split())
 
 

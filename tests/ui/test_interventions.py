@@ -167,6 +167,7 @@ def test_the_list_of_types_can_be_edited(me, post):
 
 def test_a_relative_gets_an_answer_and_the_details_can_be_erased(sit_at, post):
     post.interventions.take(Request(address="via Uno"), Caller("Livia Segreti", "0746 000"))
+    post.care.recover()
     me = sit_at(post)
     me.press("Ctrl+2")
     me.click("Aggiungi persona")
@@ -193,6 +194,7 @@ def test_a_relative_gets_an_answer_and_the_details_can_be_erased(sit_at, post):
     me.push("So che è per sempre")
     me.press("Ctrl+Return")
     assert "Richiedente: dati cancellati" in me.screen.text.toPlainText()
+    me.click("Elimina quei file")
     me.close()
     [person] = post.board.read().people.values()
     assert (person.details, person.situation.state) == (Details(), PersonState.RESCUED)

@@ -10,6 +10,8 @@ from app.domain.language import _
 from app.ui._board.screen import BoardScreen
 from app.ui._editor import Editor, Input, Values, Work
 from app.ui._kit.controls import Check, Field
+from app.ui._notices import Action
+from app.ui._screen import Shell
 
 
 def ask(
@@ -30,7 +32,7 @@ def ask(
         return partial(erase, values["reason"])
 
     def wire(made: Editor) -> None:
-        made.saved.connect(lambda _done: screen.shell.upkeep.back_up(at_once=True))
+        made.saved.connect(lambda _done: _reach_the_copies(screen.shell))
 
     note = _(
         "I dati personali spariscono dall'archivio e dalle prossime copie; interventi e conteggi "
@@ -41,3 +43,22 @@ def ask(
     sure = editor.fields["sure"]
     assert isinstance(sure, Check)
     sure.setChecked(False)
+
+
+def _reach_the_copies(shell: Shell) -> None:
+    desk = shell.desk
+
+    def purge() -> None:
+        desk.notices.remove("erasure")
+        desk.job(_("Eliminazione"), lambda _progress: desk.post.care.purge_backups(), purged)
+
+    def purged(problems: list[str]) -> None:
+        if problems:
+            desk.notices.warn("erasure", " ".join(problems))
+        else:
+            desk.notices.done(_("File eliminati."))
+
+    shell.upkeep.back_up(at_once=True)
+    if desk.post.folder.set_aside_note.exists():
+        said = _("I dati possono restare nei file messi da parte da una riparazione.")
+        desk.notices.warn("erasure", said, Action(_("Elimina quei file"), purge))
