@@ -22,7 +22,7 @@ Forms = tuple[str, ...]
 _TEXT_ARGUMENTS = {"_": 1, "N_": 1, "ngettext": 2}
 
 # Written here rather than by Babel, which stamps the date on every run.
-_HEADER = r"""# Campale in English. `python -m scripts.update_translations` adds and removes messages.
+_HEADER = r"""# `python -m scripts.update_translations` adds and removes the messages.
 msgid ""
 msgstr ""
 "Language: en_GB\n"
@@ -38,7 +38,7 @@ def marked_calls(source: Path) -> Iterator[tuple[Path, ast.Call]]:
     for path in sorted(source.rglob("*.py")):
         for node in ast.walk(ast.parse(path.read_bytes(), path)):
             match node:
-                case ast.Call(func=ast.Name(name) | ast.Attribute(attr=name)):
+                case ast.Call(func=ast.Name(name) | ast.Attribute(ast.Name("language"), name)):
                     if name in _TEXT_ARGUMENTS:
                         yield path, node
 
