@@ -85,6 +85,7 @@ def test_a_person_is_listed_found_and_erased(campale, post):
     assert values(found, "intervention destination") == ["P1-0001", "Rieti"]
     assert campale("person", "list", "--state", "missing") == []
     assert campale("person", "erase", number, "--reason", "Su richiesta")["erased"]
+    post.close()
     campale("recover")
     assert any(post.folder.set_aside.iterdir())
     arguments = ("--caller", "--purge", "--reason", "Su richiesta")
