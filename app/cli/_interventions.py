@@ -95,7 +95,7 @@ def assign(session: Session, number: str, squad: str, remove: bool, at: str | No
 )
 @click.argument("number")
 @click.argument("state", type=_values.one_of(STATE_NAMES))
-@option("--reason", default="", metavar="TEXT", help=N_("Il motivo."))
+@option("--reason", default="", metavar="TEXT", help=N_("Il motivo; serve per annullare."))
 @option("--to", default="", metavar="BODY", help=N_("L'ente a cui è trasferito."))
 @at_option
 @click.pass_obj

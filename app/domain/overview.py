@@ -6,7 +6,7 @@ from app.domain.board import Board
 from app.domain.forces import Forces, Relief, due_for_relief, forces
 from app.domain.interventions import Intervention
 from app.domain.squads import Status
-from app.domain.watch import Level, Watch, alarms, watch
+from app.domain.watch import Watch, watch
 from app.domain.worklists import open_interventions, still_missing, to_call_back
 
 
@@ -23,7 +23,7 @@ class Overview(Struct, frozen=True):
 def overview(board: Board, now: int) -> Overview:
     return Overview(
         forces(board),
-        (*alarms(board, now), *_acknowledged(board, now)),
+        tuple(unheard(board, now)),
         tuple(due_for_relief(board, now)),
         tuple(open_interventions(board)),
         len(to_call_back(board, now)),
@@ -31,12 +31,15 @@ def overview(board: Board, now: int) -> Overview:
     )
 
 
-def _acknowledged(board: Board, now: int) -> list[Watch]:
-    """Whoever acknowledged these is about to go home, and the squads have still not been heard."""
-    calm = (w for s in board.squads.values() if (w := watch(board, s, now)).level is Level.CALM)
-    return [
-        each
-        for each in calm
-        if each.missed_eta
-        or (each.squad.status is Status.ON_SCENE and (each.silent_minutes or 0) >= board.interval)
-    ]
+def unheard(board: Board, now: int) -> list[Watch]:
+    """Squads in alarm, then those whose alarm was acknowledged and that are still not heard."""
+    out = (s for s in board.squads.values() if s.status is Status.ON_SCENE or s.eta is not None)
+    watched = (watch(board, squad, now) for squad in out)
+    found = [each for each in watched if each.level or is_unheard(board, each)]
+    return sorted(found, key=lambda each: (-each.level, -(each.silent_minutes or 0)))
+
+
+def is_unheard(board: Board, found: Watch) -> bool:
+    """Late, or silent on scene for a whole interval, whatever was acknowledged."""
+    on_scene = found.squad.status is Status.ON_SCENE
+    return found.missed_eta or (on_scene and (found.silent_minutes or 0) >= board.interval)

@@ -41,14 +41,16 @@ def open_interventions(board: Board) -> list[Intervention]:
 
 
 def to_call_back(board: Board, now: int) -> list[Intervention]:
+    return [each for each in board.interventions.values() if is_due_a_call(each, now)]
+
+
+def is_due_a_call(each: Intervention, now: int) -> bool:
     """Waiting and not urgent, over 12 hours after the request or the last call back."""
-    return [
-        each
-        for each in board.interventions.values()
-        if each.state is State.WAITING
+    return (
+        each.state is State.WAITING
         and each.request.priority is not Priority.URGENT
         and now - max(each.time, each.called_back or 0) > CALL_BACK_AFTER
-    ]
+    )
 
 
 def without_so115(board: Board) -> list[Intervention]:

@@ -46,9 +46,8 @@ class Editor(Form):
         ]
         form = column(*([Paragraph(note, "muted")] if note else []), *rows, STRETCH)
         heading = title_row(self.title, self.closed.emit)
-        self.lay_out(
-            heading, (scrolling(form), 1), self.warning, self.error, self.button, margin=10
-        )
+        self._area = scrolling(form)
+        self.lay_out(heading, (self._area, 1), self.warning, self.error, self.button, margin=10)
         self.setFocusProxy(next(iter(fields.values())))
         for key, widget in fields.items():
             changed = partial(self._changed, key)
@@ -76,6 +75,7 @@ class Editor(Form):
         """`plan` reads the values, may raise `Refused`, and returns the work to do."""
         self.subject, self._plan, self._filling = subject, plan, True
         self.title.setText(title)
+        self._area.verticalScrollBar().setValue(0)
         self.error.say("")
         for key, widget in self.fields.items():
             _set(widget, values.get(key, ""))

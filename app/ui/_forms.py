@@ -5,9 +5,10 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QFrame, QLineEdit
 
 from app.domain.codem import explain_codem
-from app.domain.errors import CampaleError, Refused, StoreDamaged
+from app.domain.errors import CampaleError, PinRefused, Refused, StoreDamaged
 from app.domain.language import _
 from app.domain.posts import Signer
+from app.domain.text import fold
 from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Check, Field, Pin, Remark
@@ -55,6 +56,9 @@ class Form(QFrame):
         def fail(error: CampaleError) -> None:
             self._busy = False
             self.error.say(str(error), "red")
+            if isinstance(error, PinRefused) and self.isVisible():
+                for signer in self.findChildren(SignerBox):
+                    signer.ask_again_for_pin(str(error))
             if isinstance(error, StoreDamaged) or not self.isVisible():
                 self.desk.report(error)
 
@@ -67,7 +71,7 @@ class NameField(Field):
 
     def __init__(self, desk: Desk, name: str) -> None:
         super().__init__(name, _("Qualifica e cognome"))
-        self._desk = desk
+        self._desk, self.eager = desk, True
         desk.state_changed.connect(self._refresh)
         self._refresh()
 
@@ -107,12 +111,14 @@ class SignerBox(QFrame):
         self.agrees = Check(statement)
         self.cannot = Check(_("Assente o senza PIN") if statement else _("PIN dimenticato"))
         self.reason = Field(_("Motivo"), _("Motivo: resta nel diario"))
-        self._asks = bool(statement)
-        parts = (captioned(self.name), self.pin, self.agrees, self.cannot, self.reason)
+        self._asks, self._new = bool(statement), Remark()
+        parts = (captioned(self.name, self._new), self.pin, self.agrees, self.cannot, self.reason)
         self.setLayout(column(*parts, gap=4))
         self.setFocusProxy(self.name)
         self.name.textChanged.connect(self._renamed)
         self.cannot.toggled.connect(self.arrange)
+        self.cannot.clicked.connect(lambda on: (self.reason if on else self.cannot).setFocus())
+        self.name.picked.connect(self.focusNextChild)
         self.arrange()
 
     def signer(self) -> Signer:
@@ -131,13 +137,20 @@ class SignerBox(QFrame):
             Signer(name, override=self.reason.text()) if excused else Signer(name, self.pin.text())
         )
 
+    def ask_again_for_pin(self, refusal: str) -> None:
+        if self.pin.isVisible() and " ".join(self.name.text().split()) in refusal:
+            self.pin.clear()
+            self.pin.setFocus()
+
     def reset(self, name: str = "") -> None:
         self.name.setText(name)
         self._renamed()
 
     def arrange(self) -> None:
         has_pin = self._desk.post.operators.has_pin(self.name.text())
-        excused = self.cannot.isChecked()
+        excused, name = self.cannot.isChecked(), fold(self.name.text())
+        is_new = name and not any(name in fold(each) for each in self._desk.state.operators)
+        self._new.say(_("Nome nuovo: sarà aggiunto agli operatori.") if is_new else "")
         self.pin.setVisible(has_pin and not excused)
         self.agrees.setVisible(self._asks and not excused)
         self.cannot.setVisible(self._asks or has_pin)

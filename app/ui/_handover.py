@@ -8,9 +8,9 @@ from app.domain import times
 from app.domain.entries import Line
 from app.domain.forces import due_for_relief
 from app.domain.language import _, ngettext
+from app.domain.overview import unheard
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
-from app.domain.watch import alarms
 from app.domain.worklists import open_interventions, still_missing
 from app.post import Briefing
 from app.ui import _wording
@@ -114,17 +114,18 @@ class HandoverScreen(Screen):
         )
         name = _wording.sheet_name(briefing.sheet)
         self.summary.setText(summary.format(since=times.full_label(briefing.since), sheet=name))
-        labels = ", ".join(each.label for each in briefing.waiting)
-        waiting = _("Fogli che attendono la firma del Comando: {sheets}.").format(sheets=labels)
+        labels = ", ".join(_wording.sheet_name(each) for each in briefing.waiting[:8])
+        labels += "…" * (len(briefing.waiting) > 8)
+        waiting = _("In attesa della firma del Comando: {sheets}.").format(sheets=labels)
         self.waiting.say(waiting if labels else "", "amber")
 
     def _show_board(self) -> None:
         if not self.isVisible():
             return
         board, now = self.desk.board, self.desk.post.now()
-        quiet, still_open = alarms(board, now), open_interventions(board)
+        quiet, still_open = unheard(board, now), open_interventions(board)
         counts = {
-            _("In allarme"): len(quiet),
+            _("Senza contatto"): len(quiet),
             _("Da avvicendare in 48 ore"): len(due_for_relief(board, now)),
             _("Interventi aperti"): len(still_open),
             _("Persone disperse"): len(still_missing(board)),

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from enum import Enum
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.domain.language import N_
 
@@ -79,4 +80,13 @@ class Key(Enum):
         shortcut.setAutoRepeat(False)
         if inside:
             shortcut.setContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        shortcut.activated.connect(lambda: action())
+        shortcut.activated.connect(partial(_act, self, action))
+
+
+def _act(key: Key, action: Callable[[], object]) -> None:
+    # A list of completions left open would take the next key for its own field.
+    if popup := QApplication.activePopupWidget():
+        popup.close()
+        if key is Key.BACK:
+            return
+    action()

@@ -9,14 +9,13 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
-from msgspec.structs import replace
 from PySide6.QtCore import QEventLoop, QLibraryInfo, QLocale, Qt, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from app.domain.errors import CampaleError, Refused
 from app.post import Post
 from app.ui._kit import icons, theme
-from app.ui._window import Next, Window
+from app.ui._window import Next, Window, share_looks
 from app.ui._worker import presentable
 
 _REFUSAL_SHOWN_MS = 6000
@@ -66,11 +65,9 @@ def speak(application: QApplication, post: Post) -> None:
 def _exercise_in(folder: Path) -> Post:
     from app.post.exercise import prepare_exercise
 
-    post = Post(prepare_exercise(folder), use_keyring=False)
-    if not post.folder.settings.exists():
-        with Post(folder) as real:
-            post.save_settings(replace(real.settings(), second_backup_folder=""))
-    return post
+    exercise = prepare_exercise(folder)
+    share_looks(folder, exercise)
+    return Post(exercise, use_keyring=False)
 
 
 def _stay(window: Window, post: Post) -> Next:

@@ -12,8 +12,9 @@ from app.ui._kit.controls import Button, Paragraph
 from app.ui._kit.layouts import column, row
 from app.ui._kit.theme import room
 
-_DONE_MS = 12_000
-_MOST = 3
+_DONE_MS = 8_000
+_MOST = 2
+_PASSING = ("green", "blue")
 _LONGEST = 700
 
 
@@ -40,10 +41,18 @@ class Notice(QFrame):
 
 
 class Notices(QWidget):
-    """A notice replaces the earlier one with the same key."""
+    """A notice replaces the earlier one with the same key.
 
-    def __init__(self) -> None:
+    Those that go by themselves float over the header, so that no button moves under a finger.
+    """
+
+    def __init__(self, window: QWidget) -> None:
         super().__init__()
+        self._window = window
+        self._floating = column(gap=4)
+        self._layer = QWidget(window)
+        self._layer.setLayout(self._floating)
+        self._layer.hide()
         self.shown: dict[str, Notice] = {}
         self._column = column(gap=4)
         self._column.setContentsMargins(12, 8, 12, 0)
@@ -53,6 +62,11 @@ class Notices(QWidget):
     def done(self, text: str, action: Action | None = None) -> None:
         """Says that something worked, and goes away by itself."""
         notice = self._add("done", text, "green", action)
+        QTimer.singleShot(_DONE_MS, notice, lambda: self._expire(notice))
+
+    def remark(self, text: str) -> None:
+        """Says why a key did nothing, and goes away by itself."""
+        notice = self._add("done", text, "blue", None)
         QTimer.singleShot(_DONE_MS, notice, lambda: self._expire(notice))
 
     def warn(
@@ -73,7 +87,7 @@ class Notices(QWidget):
         notice.buttons.pop().hide()
         bar = QProgressBar(textVisible=False, maximum=0)
         bar.setAccessibleName(text)
-        bar.setFixedWidth(room(260))
+        bar.setFixedWidth(room(140))
         notice.line.insertWidget(1, bar)
         return bar
 
@@ -102,7 +116,7 @@ class Notices(QWidget):
 
         self.remove(key)
         notice = self.shown[key] = Notice(text, tone, action, dismiss)
-        self._column.addWidget(notice)
+        (self._floating if tone in _PASSING else self._column).addWidget(notice)
         self._arrange()
         QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
         return notice
@@ -113,6 +127,15 @@ class Notices(QWidget):
 
     def _arrange(self) -> None:
         """Older notices wait out of sight, so that the logbook keeps its room."""
-        for age, notice in enumerate(reversed(self.shown.values())):
-            notice.setVisible(age < _MOST)
-        self.setVisible(bool(self.shown))
+        passing = [each for each in self.shown.values() if each.tone in _PASSING]
+        staying = [each for each in self.shown.values() if each.tone not in _PASSING]
+        for notices in (passing, staying):
+            for age, notice in enumerate(reversed(notices)):
+                notice.setVisible(age < _MOST)
+        width = self._window.width() * 2 // 5
+        self._floating.invalidate()
+        height = self._floating.totalHeightForWidth(width) if passing else 0
+        self._layer.setGeometry(self._window.width() - width - 4, 2, width, height)
+        self._layer.setVisible(bool(passing))
+        self._layer.raise_()
+        self.setVisible(bool(staying))

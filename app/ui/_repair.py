@@ -39,6 +39,12 @@ def _run(desk: Desk, title: str, work: Callable[[Progress], Restored]) -> None:
             "Fatto: l'archivio contiene {n} eventi.",
             result.events,
         )
+        if result.backup and result.kept:
+            said += " " + ngettext(
+                "{n} è più recente della copia, e resta.",
+                "{n} sono più recenti della copia, e restano.",
+                result.kept,
+            )
         if result.set_aside:
             said += " " + _("I file danneggiati sono in {path}").format(path=result.set_aside)
         if result.problems or result.warnings:

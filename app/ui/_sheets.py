@@ -39,6 +39,7 @@ class _Signing(Form):
         self._screen.shell.upkeep.back_up(at_once=True)
         self.desk.notices.done(_("{sheet} firmato.").format(sheet=_wording.sheet_name(sheet)))
         self._screen.choose(sheet.key)
+        self._screen.go_to_form()
 
 
 class _Registering(Form):
@@ -77,6 +78,7 @@ class SheetsScreen(Screen):
             )
         )
         self.list.chosen.connect(self._show)
+        self.list.opened.connect(self.go_to_form)
         self.desk.changed.connect(self._refresh_if_shown)
         self.desk.state_changed.connect(self._refresh_if_shown)
 
@@ -95,6 +97,11 @@ class SheetsScreen(Screen):
         self.list.choose(key)
         self._show(key)
         self.list.setFocus()
+
+    def go_to_form(self) -> None:
+        fields = (self.signing.signer, self.registering.number, self.hand_over)
+        for field in (each for each in fields if each.isVisible()):
+            field.setFocus()
 
     def print(self) -> None:
         if self.sheet:

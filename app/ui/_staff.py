@@ -2,12 +2,14 @@
 
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
 from app.domain.functions import SUGGESTED
 from app.domain.language import _
+from app.domain.sheets import Sheet
 from app.domain.text import fold
 from app.ui._desk import Desk
 from app.ui._forms import Form, NameField, SignerBox
@@ -16,6 +18,7 @@ from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, box, captioned, column, row, scrolling
 from app.ui._kit.theme import TOUCH
 from app.ui._screen import Screen, Shell
+from app.ui._wording import sheet_name
 
 
 class _Functions(Form):
@@ -45,15 +48,19 @@ class _Functions(Form):
         leads = {name: lead for name, lead in typed.items() if lead != emergency.lead_of(name)}
         if (added := self.added.text().strip()) and fold(added) not in map(fold, typed):
             leads[added] = ""
-        self.submit(partial(self.desk.post.emergencies.set_functions, leads), self._saved)
+        saved = partial(self._saved, self.desk.state.open_sheet)
+        self.submit(partial(self.desk.post.emergencies.set_functions, leads), saved)
 
-    def _saved(self, emergency: Emergency) -> None:
+    def _saved(self, sheet: Sheet | None, emergency: Emergency) -> None:
         self._shown = None
         self._refresh()
         if self.added.text().strip():
             self.leads[emergency.functions[-1].name].setFocus()
         self.added.clear()
-        self.desk.notices.done(_("Funzioni salvate."))
+        said = _("Funzioni salvate.")
+        if sheet and self.desk.state.open_sheet != sheet:
+            said += " " + _("{sheet} è chiuso e attende la firma.").format(sheet=sheet_name(sheet))
+        self.desk.notices.done(said)
 
     def _refresh(self) -> None:
         new, old = self.desk.emergency, self._shown
@@ -79,6 +86,8 @@ class _Functions(Form):
 
 
 class _NewOperator(Form):
+    added = Signal(str)
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, _("Aggiungi"))
         self.button.setProperty("role", "")
@@ -88,7 +97,11 @@ class _NewOperator(Form):
 
     def confirm(self) -> None:
         add = partial(self.desk.post.operators.add, self.name.text())
-        self.submit(add, lambda _name: self.name.clear())
+        self.submit(add, self._added)
+
+    def _added(self, name: str) -> None:
+        self.name.clear()
+        self.added.emit(name)
 
 
 class _Operator(Form):
@@ -111,19 +124,19 @@ class _Operator(Form):
     def confirm(self) -> None:
         if self.pin.text() != self.again.text():
             raise Refused(_("I due PIN sono diversi. Riscrivili."))
-        said = _("PIN salvato.") if self.pin.text() else _("PIN tolto.")
+        said = _("Salvato il PIN di {name}.") if self.pin.text() else _("Tolto il PIN di {name}.")
         set_pin = partial(self.desk.post.operators.set_pin, self.signer.signer(), self.pin.text())
         self.submit(set_pin, lambda _nothing: self._done(said))
 
     def _retire(self) -> None:
         retire = partial(self.desk.post.operators.retire, self.signer.name.text())
-        self.submit(retire, lambda _nothing: self._done(_("Operatore tolto dall'elenco.")))
+        self.submit(retire, lambda _nothing: self._done(_("{name} non è più in elenco.")))
 
     def _done(self, said: str) -> None:
         self.pin.clear()
         self.again.clear()
         self.signer.reset(self.signer.name.text())
-        self.desk.notices.done(said)
+        self.desk.notices.done(said.format(name=self.signer.name.text()))
 
 
 class StaffScreen(Screen):
@@ -138,6 +151,7 @@ class StaffScreen(Screen):
         right = scrolling(column((operators, 1), self.operator, gap=12))
         self.lay_out(row((self.functions, 1), (right, 1), gap=12))
         self.list.chosen.connect(self.operator.signer.reset)
+        self.new.added.connect(self.list.choose)
         self.desk.changed.connect(self._refresh)
 
     def enter(self) -> None:

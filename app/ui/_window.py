@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -15,7 +15,7 @@ from app.post import Post
 from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit import theme
-from app.ui._kit.layouts import column
+from app.ui._kit.layouts import bring_into_view, column
 from app.ui._notices import Action, Notices
 from app.ui._repair import RepairPage, recover
 from app.ui._screen import TEXT_SIZES
@@ -29,6 +29,19 @@ class Next(Enum):
     SAME = auto()
     REAL = auto()
     EXERCISE = auto()
+
+
+def share_looks(source: Path, target: Path) -> None:
+    """Language, theme and text size are the laptop's, in the exercise and out of it."""
+    with Post(source) as giver, Post(target) as taker:
+        second = taker.settings().second_backup_folder
+        taker.save_settings(replace(giver.settings(), second_backup_folder=second))
+
+
+def _application() -> QApplication:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    return application
 
 
 class Window(QWidget):
@@ -46,7 +59,7 @@ class Window(QWidget):
         self._home = home or post.folder.root
         self._leaving_anyway = False
         self._apply_look()
-        self.notices = Notices()
+        self.notices = Notices(self)
         self.desk = Desk(post, self.notices, self)
         self.workplace: Workplace | None = None
         self.page: QWidget | None = None
@@ -64,6 +77,7 @@ class Window(QWidget):
         self.desk.repair_wanted.connect(partial(recover, self.desk))
         self.desk.drafts.failed.connect(self._drafts_failed)
         self.desk.drafts.saved.connect(partial(self.notices.remove, "drafts"))
+        _application().focusChanged.connect(self._focus_moved)
         Key.LARGER.bind(self, partial(self._resize_text, 1))
         Key.SMALLER.bind(self, partial(self._resize_text, -1))
         Key.THEME.bind(self, self._switch_theme)
@@ -73,6 +87,8 @@ class Window(QWidget):
         old, self.settings = self.settings, replace(self.settings, **changes)
         try:
             self.desk.post.save_settings(self.settings)
+            if self.in_exercise_folder:
+                share_looks(self.desk.post.folder.root, self._home)
         except CampaleError as error:
             self.desk.report(error)
         if (old.theme, old.text_percent) != (self.settings.theme, self.settings.text_percent):
@@ -139,6 +155,7 @@ class Window(QWidget):
         self.page = page
         self._layout.addWidget(page, 1)
         page.show()
+        page.lower()
         page.setFocus()
         self.setWindowTitle(self.windowTitle() or "Campale")
 
@@ -147,9 +164,12 @@ class Window(QWidget):
             self.notices.warn("drafts", _("Bozza non salvata. {cause}").format(cause=cause))
 
     def _apply_look(self) -> None:
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
-        theme.apply(application, self.settings.theme, self.settings.text_percent)
+        theme.apply(_application(), self.settings.theme, self.settings.text_percent)
+
+    def _focus_moved(self, _old: QWidget | None, new: QWidget | None) -> None:
+        # Not under a finger: the field would move away before it is released.
+        if QApplication.mouseButtons() == Qt.MouseButton.NoButton:
+            bring_into_view(new)
 
     def _resize_text(self, step: int) -> None:
         wanted = self.settings.text_percent + 10 * step

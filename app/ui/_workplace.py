@@ -48,6 +48,7 @@ class Workplace(QWidget):
         self.screens: dict[Key, Screen] = {}
         self.current = self._wanted = Key.DIARIO
         self._loaded = False
+        self._interrupted: tuple[Key, QWidget] | None = None
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
         places = (
@@ -69,7 +70,7 @@ class Workplace(QWidget):
             key.bind(self, self._print if key is Key.PRINT else partial(self.go, key))
         Key.WRITE.bind(self, partial(self.go, Key.DIARIO))
         Key.OPERATOR.bind(self, lambda: self.go(Key.DIARIO, lambda s: s.change_operator()))
-        Key.STATUS.bind(self, lambda: self.go(Key.DIARIO, lambda s: s.pick_squad()))
+        Key.STATUS.bind(self, lambda: self._detour(lambda s: s.pick_squad()))
         Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
         Key.ALARM.bind(self, self.alarm.open)
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
@@ -107,9 +108,7 @@ class Workplace(QWidget):
             module, name = _SCREENS[key]
             self.screens[key] = getattr(import_module(f"app.ui.{module}"), name)(self)
             self._stack.addWidget(self.screens[key])
-        self.current = key
-        self._stack.setCurrentWidget(self.screens[key])
-        self.navigation.mark(key)
+        self._show(key)
         self.screens[key].enter()
         if then:
             then(self.screens[key])
@@ -124,7 +123,28 @@ class Workplace(QWidget):
         self.go(Key.SHEETS, lambda screen: screen.choose(key))
 
     def show_squad(self, id: str) -> None:
-        self.go(Key.DIARIO, lambda screen: screen.show_squad(id))
+        self._detour(lambda screen: screen.show_squad(id))
+
+    def end_detour(self) -> None:
+        """After a squad's status, back to the form that it interrupted."""
+        if self._interrupted:
+            key, field = self._interrupted
+            self._show(key)
+            field.setFocus()
+
+    def _detour(self, then: Callable[[Any], object]) -> None:
+        origin = (
+            self._interrupted
+            if self.current is Key.DIARIO
+            else (self.current, self.focusWidget() or self)
+        )
+        self.go(Key.DIARIO, then)
+        self._interrupted = origin
+
+    def _show(self, key: Key) -> None:
+        self.current, self._interrupted = key, None
+        self._stack.setCurrentWidget(self.screens[key])
+        self.navigation.mark(key)
 
     def _go_on(self, key: Key, then: Callable[[Any], object] | None) -> None:
         self._loaded = True

@@ -31,7 +31,7 @@ def test_by_keyboard_from_the_request_to_the_squads_return_and_onto_paper(me, po
     me.tab_to("Comune")
     me.type("amatr")
     me.until(lambda: me.focus.completer().popup().isVisible())
-    me.press("Down", "Tab")
+    me.press("Tab")
     me.fill("Descrizione", "Persona sotto le macerie")
     me.pick("Priorità", "Urgente")
     me.fill("Richiedente", "Livia Segreti")
@@ -124,7 +124,7 @@ def test_transfer_reopening_call_back_and_the_paperwork_lists(sit_at, post, cloc
     assert (first(post).state, first(post).transferred_to, titles(me)) == (
         State.TRANSFERRED,
         "ENEL",
-        [],
+        ["P1-0001 · via Uno"],
     )
     me.click("Riapri")
     me.write("non di loro competenza")
@@ -133,6 +133,7 @@ def test_transfer_reopening_call_back_and_the_paperwork_lists(sit_at, post, cloc
     me.pick("Mostra", "Senza rapporto")
     assert titles(me) == ["P1-0001 · via Uno"]
     me.click("Rapporto fatto")
+    me.press("Ctrl+2")
     assert titles(me) == []
     me.press("Ctrl+F")
     me.write("4711")
@@ -223,7 +224,7 @@ def test_the_handover_shows_forces_alarms_open_interventions_and_the_missing(sit
     still_open = sum(each.open for each in exercise.board.read().interventions.values())
     for said in (
         "in campo",
-        "In allarme: 1",
+        "Senza contatto: 1",
         f"Interventi aperti: {still_open}",
         "Persone disperse: 2",
     ):

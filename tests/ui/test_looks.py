@@ -173,3 +173,11 @@ def test_qt_speaks_italian_too_and_english_is_a_setting(me, post, sit_at):
     me = sit_at(post)
     assert "Sheet 1" in me.sees
     assert cancel() == "Cancel"
+
+
+def test_a_passing_notice_moves_nothing(me):
+    before = me.diario.geometry(), me.diario.mapTo(me.window, me.diario.pos())
+    me.window.notices.done("Fatto")
+    me.settle()
+    assert "Fatto" in me.sees
+    assert (me.diario.geometry(), me.diario.mapTo(me.window, me.diario.pos())) == before

@@ -27,9 +27,9 @@ def test_a_wrong_pin_is_refused_and_an_absent_colleague_is_put_on_record(me, pos
     me.push("Ho letto e prendo in carico")
     me.press("Ctrl+Return")
     assert "Il PIN di CS Bianchi non è corretto" in me.sees
-    me.tab_to("Smonta")
+    assert me.focus.accessibleName() == "PIN"
     me.push("Assente o senza PIN")
-    me.fill("Motivo", "in infermeria")
+    me.type("in infermeria")
     me.press("Ctrl+Return")
     me.until(lambda: me.screen.preview.printout)
     assert "in infermeria" in text_of(me.screen.preview.printout.content)
@@ -67,8 +67,7 @@ def test_yesterday_is_signed_for_comando_and_gets_its_vigilia_number(sit_at, pos
     sheet = post.sheets.find("1")
     assert (sheet.state, sheet.ending) == (State.SEALED, Ending.MIDNIGHT)
     assert printed(post, sheet).form.signatures[0].name == "DV Gallo"
-    me.fill("Numero nel registro di Vigilia", "4711")
-    me.press("Return")
+    me.write("4711")
     assert post.sheets.find("1").vigilia == "4711"
     assert "4711" in text_of(me.screen.preview.printout.content)
 
@@ -138,3 +137,24 @@ def test_an_emergency_is_described_closed_and_followed_by_another(me, post):
     me.click_row(me.screen.list, position)
     assert "Della prima" in me.listed
     assert "ESERCITAZIONE" not in me.sees
+
+
+def test_part_of_a_name_is_completed_and_makes_no_new_operator(sit_at, post):
+    post.operators.add("CS Rossi")
+    me = sit_at(post)
+    me.press("Ctrl+O")
+    me.write("Ross")
+    me.press("Ctrl+Return")
+    assert post.status().operator == "CS Rossi"
+    assert len(post.operators.all()) == 2
+
+
+def test_the_pin_form_follows_the_operator_just_added(me, post):
+    me.press("Ctrl+7")
+    me.fill("Nuovo operatore", "CR Neri")
+    me.press("Return")
+    me.fill("Nuovo PIN", "2468")
+    me.fill("Ripeti il PIN", "2468")
+    me.press("Return")
+    assert "Salvato il PIN di CR Neri." in me.sees
+    assert [each.name for each in post.operators.all() if each.has_pin] == ["CR Neri"]

@@ -5,6 +5,8 @@ import wave
 
 import openpyxl
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from app.domain import times
 from app.domain.squad_names import find_squad
@@ -137,6 +139,9 @@ def test_silence_turns_amber_then_red_on_every_screen_until_contact(me, post, cl
     assert "Vale come contatto di SOCC-TOS-02" in me.sees
     me.write("Tutto bene")
     assert "senza contatto" not in me.sees
+    clock.advance(5)
+    me.write("Il sindaco chiede una torre faro")
+    assert squad(post, "socc2").last_contact == post.now() - 5 * times.MINUTE
 
 
 def test_an_acknowledgement_is_logged_and_lasts_one_interval(me, post, clock):
@@ -150,6 +155,9 @@ def test_an_acknowledgement_is_logged_and_lasts_one_interval(me, post, clock):
     me.click("Prendi atto")
     assert "senza contatto" not in me.sees
     assert "APS 1" in last_text(post)
+    assert column(me)[0][2:] == ("20 min senza contatto", "amber")
+    me.press("Ctrl+T")
+    assert [item.title for item in me.screen.board.items] == ["APS 1"]
     clock.advance(20)
     me.notice_news()
     me.press("F8", "0")
@@ -160,7 +168,7 @@ def test_a_missed_arrival_shows(me, clock):
     me.write("/aps1 in uscita eta 10")
     clock.advance(11)
     me.notice_news()
-    assert "APS 1: attesa per le 08:10" in me.sees
+    assert "APS 1: in ritardo dalle 08:10" in me.sees
 
 
 @pytest.mark.skipif(os.name != "posix", reason="the player is a shell script")
@@ -224,6 +232,7 @@ def test_the_phase_sets_who_is_due_for_relief_and_a_squad_can_move(me, post, clo
     me.other("Fase operativa…")
     me.pick("Fase operativa", "3:")
     me.press("Ctrl+Return")
+    me.press("Ctrl+3")
     assert me.screen.list.items == []
 
 
@@ -256,3 +265,43 @@ def test_forces_print_and_hours_go_to_a_spreadsheet(me, post, clock, tmp_path):
     me.press("Ctrl+P")
     me.until(lambda: me.screen.preview.printout)
     assert "USARM-LAZ-01" in text_of(me.screen.preview.printout.content)
+
+
+@pytest.mark.parametrize(("typed", "eta"), [("07:40", "07:40"), ("5", "07:35")])
+def test_an_estimated_arrival_counts_from_a_departure_that_was_set_back(me, post, typed, eta):
+    me.press("Alt+O")
+    me.write("0730")
+    me.write(f"/aps1 in uscita {typed}")
+    assert times.full_label(squad(post, "aps1").eta) == f"12/03/2026 {eta}"
+
+
+def test_a_double_tap_in_a_roll_call_answers_for_one_squad(me, post, clock):
+    clock.advance(5)
+    me.press("Ctrl+3")
+    me.other("Fai l'appello")
+    me.click("0  Contatto")
+    button = me.screen.pad.buttons[Report.CONTACT]
+    QTest.mouseDClick(button, Qt.MouseButton.LeftButton)
+    me.settle()
+    assert "Appello: ne mancano 2" in me.sees
+
+
+def test_a_status_in_the_middle_of_a_request_leads_back_to_the_same_field(me, post):
+    me.press("F7")
+    me.fill("Descrizione", "Cro")
+    me.press("F4", "A", "3")
+    me.write("llo")
+    assert squad(post, "aps1").status is Status.ON_SCENE
+    assert [each.request.description for each in post.board.read().interventions.values()] == [
+        "Crollo"
+    ]
+
+
+def test_enter_on_a_completion_takes_it_and_confirms_nothing(me, post):
+    me.press("Ctrl+3", "Ctrl+N")
+    me.type("Nuova")
+    me.tab_to("Modulo")
+    me.type("usarm")
+    me.press("Down", "Return")
+    assert me.focus.text().startswith("MO.USARM")
+    assert len(post.board.read().squads) == 3

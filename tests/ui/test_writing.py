@@ -8,7 +8,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
 from app.domain import times
-from app.domain.entries import Kind
+from app.domain.entries import Kind, NewEntry
 from app.post import Post
 
 AWKWARD = '<b>x</b> & =1+1 "già" Žiga Σοφία Борис'
@@ -216,3 +216,44 @@ def test_an_attachment_that_could_be_a_program_is_saved_and_never_opened(me, pos
     me.click_row(me.diario.details.files, 0)
     me.choose_file(tmp_path / "out")
     assert (tmp_path / "out" / "foto.exe").read_bytes() == b"MZ"
+
+
+def test_a_decision_leads_to_who_took_it_and_enter_in_the_notes_leads_back(me, post):
+    me.type("Evacuare la scuola")
+    me.press("Alt+T")
+    me.write("D")
+    me.press("Alt+D")
+    me.type("DVD Neri")
+    me.press("Tab")
+    me.write("sentito il sindaco")
+    me.press("Return")
+    assert (last(post).decided_by, last(post).notes) == ("DVD Neri", "sentito il sindaco")
+
+
+def test_tab_completes_a_source_and_a_key_closes_its_list(me, post):
+    me.press("Alt+N")
+    me.write("Prefettura Rieti")
+    me.write("Prima")
+    me.press("Alt+N")
+    me.type("pref")
+    me.press("Tab")
+    assert me.diario.bar.fields.source.text() == "Prefettura Rieti"
+    me.press("Alt+N")
+    me.type("Pre")
+    me.press("F2")
+    me.write("Seconda")
+    assert (last(post).source, last(post).text) == ("Pre", "Seconda")
+
+
+def test_a_time_still_to_come_is_yesterdays_and_says_so_and_can_be_corrected(sit_at, post):
+    for n in range(60):
+        post.diario.record(NewEntry(f"Voce {n}"))
+    me = sit_at(post)
+    me.press("Alt+O")
+    me.write("1430")
+    assert "11/03/2026 14:30, non oggi" in me.sees
+    me.write("Sbagliata")
+    assert "non oggi. Se è un errore" in me.sees
+    assert me.diario.list.at_latest
+    me.press("Ctrl+R")
+    assert me.focus.toPlainText() == "Sbagliata"

@@ -3,15 +3,15 @@
 from functools import partial
 from string import ascii_uppercase
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractButton, QFrame, QSizePolicy
 
 from app.domain.board import Board
 from app.domain.interventions import State
 from app.domain.language import _
+from app.domain.overview import unheard
 from app.domain.squads import Status
-from app.domain.watch import alarms
 from app.domain.worklists import counts_by_state
 from app.ui._board import naming
 from app.ui._board.pad import Pad
@@ -20,7 +20,7 @@ from app.ui._keys import Key
 from app.ui._kit.controls import Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, box, column, framed, row, scrolling, title_row
-from app.ui._kit.theme import font, look, px
+from app.ui._kit.theme import TOUCH, font, look, px
 from app.ui._screen import Shell
 
 _ORDER = (Status.ON_SCENE, Status.EN_ROUTE, Status.RETURNING, Status.AVAILABLE, Status.RESTING)
@@ -29,7 +29,7 @@ _RANKS = {status: rank for rank, status in enumerate(_ORDER)}
 
 def by_attention(board: Board, now: int) -> list[str]:
     """Squads in alarm, then those at work, then the rest, then those still to arrive."""
-    first = dict.fromkeys(each.squad.id for each in alarms(board, now))
+    first = dict.fromkeys(each.squad.id for each in unheard(board, now))
     here = [each for each in board.squads.values() if not each.away and each.id not in first]
     here.sort(key=lambda each: _RANKS.get(each.status, len(_ORDER)) if each.present else 99)
     return [*first, *(each.id for each in here)]
@@ -89,8 +89,10 @@ class _Counter(QAbstractButton):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    def sizeHint(self) -> QSize:
+        return QSize(TOUCH, px(42) + 14)
+
     def show_count(self, count: int) -> None:
-        self.setFixedHeight(px(42) + 14)
         if count != self.count:
             self.count = count
             self.setAccessibleName(f"{count} {self._name}")

@@ -15,10 +15,11 @@ from app.domain.interventions import (
     State,
 )
 from app.domain.language import _, ngettext
+from app.domain.overview import is_unheard
 from app.domain.people import DETAIL_LABELS, PERSON_STATE_NAMES, Person, PersonState
 from app.domain.squads import CARD_LABELS, PRESENCE_NAMES, STATUS_NAMES, Squad, Status
 from app.domain.watch import Level, Watch, watch
-from app.domain.worklists import people_of
+from app.domain.worklists import is_due_a_call, people_of
 from app.ui._kit.items import Item
 
 ALERTS = {Level.CALM: "", Level.AMBER: "amber", Level.RED: "red"}
@@ -64,7 +65,7 @@ def forces_line(board: Board) -> str:
 def trouble(found: Watch, now: int) -> str:
     """Why a squad is amber or red."""
     if found.missed_eta and found.squad.eta:
-        return _("attesa per le {time}").format(time=when(found.squad.eta, now))
+        return _("in ritardo dalle {time}").format(time=when(found.squad.eta, now))
     if found.silent_minutes is None:
         return _("senza contatto")
     return _("{span} senza contatto").format(span=span(found.silent_minutes))
@@ -78,7 +79,9 @@ def squad_item(board: Board, squad: Squad, now: int) -> Item:
         detail = joined(f"{task.number} {queued}".strip(), task.request.place)
     else:
         detail = joined(squad.destination, card.comando or card.body, card.base_camp)
-    if found.level or found.missed_eta:
+    # An acknowledgement stops the sound; only the squad itself can end its silence.
+    alert = ALERTS[found.level] or "amber" * is_unheard(board, found)
+    if alert:
         aside = trouble(found, now)
     elif squad.eta and squad.status is not Status.ON_SCENE:
         aside = _("arrivo {time}").format(time=when(squad.eta, now))
@@ -87,7 +90,7 @@ def squad_item(board: Board, squad: Squad, now: int) -> Item:
         aside = span(found.silent_minutes) if busy and found.silent_minutes is not None else ""
     badge = STATUS_NAMES[squad.status] if squad.present else PRESENCE_NAMES[squad.presence]
     tone = _STATUS_TONES.get(squad.status, "grey") if squad.present else "grey"
-    return Item(squad.id, squad.name, detail, capital(_(badge)), tone, aside, ALERTS[found.level])
+    return Item(squad.id, squad.name, detail, capital(_(badge)), tone, aside, alert)
 
 
 def state_name(each: Intervention) -> str:
@@ -97,15 +100,18 @@ def state_name(each: Intervention) -> str:
 def intervention_item(board: Board, each: Intervention, now: int) -> Item:
     request = each.request
     urgent = each.open and request.priority is Priority.URGENT
-    squads = ", ".join(board.squads[id].name for id in each.squads if id in board.squads)
+    here = [board.squads[id] for id in each.squads if id in board.squads]
+    queued = bool(here) and not any(squad.queue[:1] == (each.id,) for squad in here)
+    call_back = is_due_a_call(each, now)
+    marks = (_("URGENTE") * urgent, _("in coda") * queued, _("da richiamare") * call_back)
     return Item(
         each.id,
         joined(each.number, request.place or request.description),
-        joined(squads, request.type, request.description),
+        joined(", ".join(squad.name for squad in here), request.type, request.description),
         _("Trasferito") if each.state is State.TRANSFERRED else state_name(each),
         _STATE_TONES.get(each.state, "grey"),
-        joined(_("URGENTE") * urgent, when(each.time, now)),
-        "red" if urgent and each.state is State.WAITING else "",
+        joined(*marks, when(each.time, now)),
+        "red" if urgent and each.state is State.WAITING else "amber" * call_back,
     )
 
 
@@ -170,7 +176,7 @@ def intervention_text(board: Board, each: Intervention) -> str:
             board.squads[a.squad].name if a.squad in board.squads else "?",
             _stamp(_("uscita"), a.departed, each.time),
             _stamp(_("sul posto"), a.arrived, each.time),
-            _stamp(_("via dal posto"), a.left, each.time),
+            _stamp(_("ripartita"), a.left, each.time),
             _stamp(_("rientrata"), a.back, each.time),
         )
         for a in each.assignments

@@ -99,10 +99,13 @@ class Pad(Form):
         self.submit(partial(self.desk.post.squads.run, command), self._done)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if (what := _DIGITS.get(event.text())) and not event.isAutoRepeat():
-            self.press(what)
-        else:
+        if event.isAutoRepeat() or not self.press_key(event.text()):
             super().keyPressEvent(event)
+
+    def press_key(self, key: str) -> bool:
+        if key in _DIGITS:
+            self.press(_DIGITS[key])
+        return key in _DIGITS
 
     def refresh(self) -> None:
         board, now = self.desk.board, self.desk.post.now()

@@ -70,8 +70,9 @@ def _fields() -> dict[str, Input]:
     }
 
 
-def _read(values: Values) -> tuple[Details, Situation]:
+def _read(values: Values, tag: str) -> tuple[Details, Situation]:
     number = values["intervention"].partition(" · ")[0].strip()
+    number = f"{tag}-{number}" if number.isdigit() else number
     situation = Situation(PersonState(values["state"]), bool(values["injured"]), number)
     return Details(**{key: values[key] for key in DETAIL_LABELS}), situation
 
@@ -85,12 +86,12 @@ class PeopleScreen(BoardScreen):
             "",
             _("Nuova persona"),
             {"intervention": self._number(intervention)},
-            lambda values: partial(self.desk.post.people.add, *_read(values)),
+            lambda values: partial(self.desk.post.people.add, *_read(values, self._tag)),
         )
 
     def edit(self) -> None:
         def plan(values: Values) -> Work:
-            details, situation = _read(values)
+            details, situation = _read(values, self._tag)
             change = partial(self.desk.post.people.edit, old.id, seen=old)
             return partial(change, details=details, situation=situation)
 
@@ -137,6 +138,10 @@ class PeopleScreen(BoardScreen):
     @property
     def _current(self) -> Person:
         return self.desk.board.people[self.selected]
+
+    @property
+    def _tag(self) -> str:
+        return self.desk.state.seat.tag if self.desk.state.seat else ""
 
     def _number(self, intervention: str) -> str:
         found = self.desk.board.interventions.get(intervention)

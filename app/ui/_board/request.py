@@ -121,6 +121,7 @@ def _wire(editor: Editor) -> None:
     pause.timeout.connect(partial(_look_around, editor))
     editor.edited.connect(lambda _key: pause.start())
     editor.line("comune").offer(())
+    editor.line("comune").eager = True
     editor.line("comune").textEdited.connect(partial(_complete, editor))
 
 

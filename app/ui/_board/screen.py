@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from app._files import safe_name
@@ -72,7 +73,7 @@ class BoardScreen(Screen):
         named = column(Label(title, "title"), self.summary, gap=0)
         card = box(column(row(self.heading, margin=8), (self.text, 1), gap=0, margin=4), "card")
         self.lay_out(
-            row((named, 2), (self.search, 2), self.view, self.new_button, self.others),
+            row((named, 5), (self.search, 2), self.view, self.new_button, self.others),
             (row((framed(self.list), 6), (card, 5), self.panels), 1),
         )
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
@@ -107,10 +108,12 @@ class BoardScreen(Screen):
         return []
 
     def enter(self) -> None:
-        self.refresh()
-        if not self.selected and self.list.keys:
-            self.list.choose(self.list.keys[0])
+        if self.panels.is_home:
+            self._searched()
         (self.list if self.panels.is_home else self.panels.current).setFocus()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
 
     def back(self) -> None:
         if not self.panels.is_home:
@@ -124,12 +127,13 @@ class BoardScreen(Screen):
     def show_view(self, view: str) -> None:
         self.search.clear()
         self.view.choose(view)
+        self._searched()
 
     def select(self, key: str) -> None:
         self.selected = key
         self.list.clearSelection()
+        self.refresh()
         self.list.choose(key)
-        self._show_selected()
 
     def refresh(self) -> None:
         """A search looks everywhere: whoever asks for a name does not know where it is filed."""
@@ -138,6 +142,10 @@ class BoardScreen(Screen):
         board, now, words = self.desk.board, self.desk.post.now(), self.search.text().strip()
         view = self._views[self.view.key]
         keys = self.matching(board, words) if words else list(view.keys(board, now))
+        if self.selected not in keys and self.item(board, self.selected, now):
+            # It stays until the operator moves on: the marked row is always the one acted upon.
+            was = self.list.keys.index(self.selected) if self.selected in self.list.keys else 0
+            keys.insert(was, self.selected)
         self.view.setEnabled(not words)
         self.list.empty = (not words and view.empty) or _("Nessun risultato.")
         self.list.show_keys(keys, lambda key: self.item(board, key, now) or Item(key, ""))
@@ -218,9 +226,9 @@ class BoardScreen(Screen):
 
     def _searched(self, *, go: bool = False) -> None:
         self._pause.stop()
+        before, self.selected = self.selected, ""
         self.refresh()
-        if self.selected not in self.list.keys:
-            self.select(next(iter(self.list.keys), ""))
+        self.select(before if before in self.list.keys else next(iter(self.list.keys), ""))
         if go:
             self.list.setFocus()
 

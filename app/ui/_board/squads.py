@@ -57,6 +57,7 @@ class SquadsScreen(BoardScreen):
         self.pad = Pad(shell.desk)
         super().__init__(shell, _("Squadre"), _("Squadra"), _views(), self.pad)
         self.pad.recorded.connect(self._recorded)
+        self.list.typed.connect(self._typed)
 
     def new(self) -> None:
         squad_card.check_in(self.panels)
@@ -126,19 +127,22 @@ class SquadsScreen(BoardScreen):
             self.export_action(_("Esporta in CSV…"), "SQUADS", ".csv"),
         ]
 
+    def _typed(self, key: str) -> None:
+        if self.selected and self.panels.is_home:
+            self.pad.press_key(key)
+
     def _recorded(self) -> None:
         if self.isVisible():
-            if self.view.key == "silent" and self.list.keys and self.selected not in self.list.keys:
-                self.select(self.list.keys[0])  # A roll call goes on to the next squad.
-                self.pad.setFocus()
-            else:
-                self.list.setFocus()
+            if self.view.key == "silent":
+                self.show_view("silent")  # A roll call goes on to the next squad.
+            self.list.setFocus()
 
     def _roll_call(self) -> None:
         def done(result: Done[RollCall]) -> None:
             self.desk.warn_of(result)
+            self.selected = ""
             self.show_view("silent")
-            self.pad.setFocus()
+            self.list.setFocus()
 
         squads = self.desk.post.squads
         self.desk.write(

@@ -60,7 +60,8 @@ class Correction(_Amending):
         super().__init__(desk, _("Registra la rettifica"), "correction")
         fields = self.fields = EntryFields(desk, self)
         fields.edited.connect(self._save)
-        fields.text.entered.connect(self.try_to_confirm)
+        for area in (fields.text, fields.notes):
+            area.entered.connect(self.try_to_confirm)
         self.confirm_on_enter(*fields.lines)
         fields.text.setMinimumHeight(room(140))
         self.reason.setPlaceholderText(_("Per esempio: dato sbagliato"))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from msgspec.structs import replace
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
@@ -30,7 +29,7 @@ _SLOW_WRITE_MS = 200
 class EntryBar(QFrame):
     """Enter frees the bar at once. The text stays among the drafts until it is on disk."""
 
-    recorded = Signal(str)
+    recorded = Signal()
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -38,6 +37,7 @@ class EntryBar(QFrame):
         self._desk = desk
         self._sending: dict[str, Draft] = {}
         self._returned: list[Draft] = []
+        self.last_recorded = ""
         self._waits_for_files = False
         self._outcome = ("", "")
         self._shrinking = QTimer(self, singleShot=True, interval=_SHRINK_AFTER_MS)
@@ -99,15 +99,13 @@ class EntryBar(QFrame):
         stored, failed = partial(self._stored, draft.receipt), partial(self._failed, draft.receipt)
         self._desk.write(work, stored, failed)
 
-    def _work(self, entry: NewEntry, receipt: str) -> Callable[[], Done[Any]]:
+    def _work(self, entry: NewEntry, receipt: str) -> Callable[[], object]:
         """A command needs no receipt: the board takes the same message at the same time once."""
         post, emergency = self._desk.post, self._desk.emergency.id
         if commands.is_command(entry.text):
             command = commands.command_of(self._desk.board, entry, post.now())
             return partial(post.squads.run, command)
-        return lambda: Done(
-            None, line=post.diario.record(entry, emergency=emergency, receipt=receipt)
-        )
+        return lambda: post.diario.record(entry, emergency=emergency, receipt=receipt)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -120,11 +118,13 @@ class EntryBar(QFrame):
         fields.tray.settled.connect(self._files_settled)
         fields.kind.activated.connect(self._kind_chosen)
         self.text.entered.connect(self.record)
+        fields.notes.entered.connect(self.text.setFocus)
         self.text.completion = lambda text: commands.completed(self._desk.board, text)
         self.text.document().documentLayout().documentSizeChanged.connect(self._fit_text)
         self._desk.drafts.saved.connect(self._show_hint)
         for line in fields.lines:
             line.returnPressed.connect(self.text.setFocus)
+            line.picked.connect(self.text.setFocus)
         for choice in (fields.function, fields.kind):
             choice.list_closed.connect(self.text.setFocus)
         actions: dict[Key, tuple[QWidget, Callable[[], object]]] = {
@@ -152,8 +152,13 @@ class EntryBar(QFrame):
             self._show_more(True)
 
     def _toggle_more(self) -> None:
-        self._show_more(self._toggle.isChecked())
-        (self.fields.addressee if self.more.isVisibleTo(self) else self.text).setFocus()
+        """From outside them it always leads into the fields, even if they are already open."""
+        fields = self.fields
+        unticked = self._toggle.hasFocus() and not self._toggle.isChecked()
+        leaving = unticked or self.more.isAncestorOf(self.focusWidget())
+        self._show_more(not leaving)
+        first = fields.decided_by if fields.kind.key == Kind.DECISION else fields.addressee
+        (self.text if leaving else first).setFocus()
 
     def _show_more(self, wanted: bool) -> None:
         """Fields that hold something are never hidden."""
@@ -172,26 +177,37 @@ class EntryBar(QFrame):
             self._say(_("Questa bozza non era stata registrata: Invio la registra."), "amber")
 
     def _next(self, last: NewEntry) -> None:
-        """Make way for the next entry: one that came back, or a new one from the same source."""
-        fresh = Draft(NewEntry("", function=last.function, source=last.source))
+        """Make way for the next entry: one that came back, or a new one from the same source.
+
+        A squad is not kept as the source: left there by mistake, it would silence its alarm.
+        """
+        source = "" if commands.speaker(self._desk.board, last.source) else last.source
+        fresh = Draft(NewEntry("", function=last.function, source=source))
         self.fields.fill(self._returned.pop(0) if self._returned else fresh)
         self._show_more(False)
 
-    def _stored(self, receipt: str, done: Done[Any]) -> None:
+    def _stored(self, receipt: str, done: object) -> None:
         entry = self._sending.pop(receipt).entry
+        self.last_recorded = done.line if isinstance(done, Done) else str(done)
         self._save()
         self.fields.remember(entry.source.strip(), entry.addressee.strip())
         self._desk.notices.remove("unrecorded")
         now = self._desk.post.now()
-        when = times.label_on(times.day_of(now), now if entry.time is None else entry.time)
-        if self.text.document().isEmpty():
-            said = _("Registrata.") if done.value else _("Registrata, con orario {time}.")
-            self._say(said.format(time=when), "green")
-        else:
+        time, today = now if entry.time is None else entry.time, times.day_of(now)
+        if not self.text.document().isEmpty():
             self._show_hint()
-        if done.value is not None:
+        elif isinstance(done, Done):
+            self._say(_("Registrata."), "green")
+        elif times.day_of(time) == today:
+            self._say(
+                _("Registrata, con orario {time}.").format(time=times.clock_label(time)), "green"
+            )
+        else:
+            said = _("Registrata, con orario {time}: non oggi. Se è un errore, {key} la rettifica.")
+            self._say(said.format(time=times.full_label(time), key=Key.CORRECT.label), "amber")
+        if isinstance(done, Done):
             self._desk.warn_of(done)
-        self.recorded.emit(done.line)
+        self.recorded.emit()
 
     def _failed(self, receipt: str, error: CampaleError) -> None:
         self._returned.append(self._sending.pop(receipt))
@@ -240,16 +256,23 @@ class EntryBar(QFrame):
         if self._sending:
             return _("Registrazione in corso…"), "amber"
         board, text = self._desk.board, self.text.toPlainText()
-        if commands.is_command(text):
-            return commands.explained(board, text, self._desk.post.now())
+        now, time = self._desk.post.now(), None
         if self.fields.time.text().strip():
             try:
                 time = self.fields.typed_time()
             except Refused as refusal:
                 return str(refusal), ""
-            if time > self._desk.post.now() + 10 * times.MINUTE:
-                message = _("Orario della voce: {time}, nel futuro.")
-                return message.format(time=times.full_label(time)), "amber"
+        if commands.is_command(text):
+            return commands.explained(board, text, time, now)
+        if time is not None and time > now + 10 * times.MINUTE:
+            return _("Orario della voce: {time}, nel futuro.").format(
+                time=times.full_label(time)
+            ), "amber"
+        if time is not None and times.day_of(time) != times.day_of(now):
+            return _("Orario della voce: {time}, non oggi.").format(
+                time=times.full_label(time)
+            ), "amber"
+        if time is not None:
             return _("Orario della voce: {time}").format(time=times.full_label(time)), "blue"
         keys = _("{key} va a capo · / per le squadre · F1 tasti").format(key=Key.NEW_LINE.label)
         squad = commands.speaker(board, self.fields.source.text())

@@ -21,8 +21,15 @@ def is_command(text: str) -> bool:
 def command_of(board: Board, entry: NewEntry, now: int) -> Command:
     if entry.attachments or entry.notes or entry.addressee or entry.decided_by or entry.follow_up:
         raise Refused(_("Un comando con «/» non porta altri campi: mettili in una voce normale."))
-    command = parse_command(board, entry.text, now)
-    return command if command.time is not None else replace(command, time=entry.time)
+    return _parsed(board, entry.text, entry.time, now)
+
+
+def _parsed(board: Board, text: str, time: int | None, now: int) -> Command:
+    """`time` is the bar's. An estimated arrival counts from it, unless the text has its own."""
+    command = parse_command(board, text, now)
+    if command.time is None and time is not None:
+        return replace(parse_command(board, text, time), time=time)
+    return command
 
 
 def speaker(board: Board, source: str) -> Squad | None:
@@ -37,10 +44,10 @@ def completed(board: Board, text: str) -> str:
     return next(iter(completions(board, text)), text) if is_command(text) else text
 
 
-def explained(board: Board, text: str, now: int) -> tuple[str, str]:
+def explained(board: Board, text: str, time: int | None, now: int) -> tuple[str, str]:
     """What Enter would record, or how the line may go on; and the ink to say it in."""
     try:
-        command = parse_command(board, text, now)
+        command = _parsed(board, text, time, now)
     except Refused as refusal:
         if not (lines := completions(board, text)):
             return str(refusal), ""

@@ -100,7 +100,7 @@ class EntryFields(QObject):
         self.source = Field(_("Fonte"), _("Fonte"), role)
         self.addressee = Field(_("Destinatario"), _("Destinatario"), role)
         self.decided_by = Field(_("Deciso da"), _("Deciso da"), role)
-        self.notes = Area(_("Note"), _("Note"))
+        self.notes = EntryText(_("Note"), _("Note"))
         self.follow_up = Check(_("Da seguire"))
         self.text = EntryText(_("Descrizione"))
         self.tray = Tray(desk)
@@ -113,7 +113,8 @@ class EntryFields(QObject):
             self.tray.changed,
         ):
             signal.connect(self._edited)
-        self.text.files_given.connect(self.tray.take)
+        for area in (self.text, self.notes):
+            area.files_given.connect(self.tray.take)
         desk.state_changed.connect(self._refresh)
         desk.board_changed.connect(self._board_changed)
         self._board_changed()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent, QShowEvent
 
 from app.domain import times
 from app.domain.entries import Filter, Line
@@ -36,6 +36,10 @@ class Pages(LineList):
         desk.lines_added.connect(self._add)
         desk.changed.connect(self._read_again)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.moved.emit()
+
     def showEvent(self, event: QShowEvent) -> None:
         """Not sooner: only now is the width known for which the rows are measured."""
         super().showEvent(event)
@@ -62,11 +66,11 @@ class Pages(LineList):
         self._more_before, self._more_after, self.unseen = len(lines) == _PAGE, False, 0
         self._show(lines, to_bottom=True)
 
-    def show_own(self, id: str) -> None:
-        """Bring into view the entry that the operator has just recorded."""
+    def show_own(self) -> None:
+        """After the operator's own entry, go to the end, even if its time was set back."""
         if self._more_after:
             self.go_to_latest()
-        self.reveal(id)
+        self.scrollToBottom()
         self._settle()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

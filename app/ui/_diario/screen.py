@@ -1,5 +1,6 @@
 """Puts the logbook screen together."""
 
+from contextlib import suppress
 from functools import cached_property, partial
 
 from PySide6.QtCore import Qt
@@ -7,6 +8,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QWidget
 
 from app.domain.entries import Filter, Line
+from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.watch import message_of
 from app.ui._board.column import PadPanel
@@ -100,6 +102,7 @@ class DiarioScreen(Screen):
     def back(self) -> None:
         if not self.panels.is_home or self.squads.list.hasFocus():
             self._close_panel()
+            self.shell.end_detour()
             return
         self.toolbar.clear()
         self._to_latest()
@@ -132,9 +135,12 @@ class DiarioScreen(Screen):
 
     def _pad_closed(self) -> None:
         if self.panels.current is self.pad:
-            if self.pad.isAncestorOf(self.focusWidget()):
+            had_focus = self.isVisible() and self.pad.isAncestorOf(self.focusWidget())
+            if had_focus:
                 self.enter()
             self.panels.go_home()
+            if had_focus:
+                self.shell.end_detour()
 
     def _close_panel(self) -> None:
         self.enter()
@@ -181,24 +187,28 @@ class DiarioScreen(Screen):
             )
         self.latest.setVisible(not self.list.at_latest)
 
-    def _recorded(self, id: str) -> None:
+    def _recorded(self) -> None:
         if self.list.wanted != Filter() and self.bar.text.hasFocus():
             self.toolbar.clear()
-        self.list.show_own(id)
+        self.list.show_own()
 
     def _target(self) -> Line | None:
         """The entry on show, or the chosen one, or else the last that someone wrote."""
         chosen = self.details.line if self._shows_details() else self.list.selected
-        if chosen or not self.list.at_latest:
+        if chosen:
             return chosen
         said = {m.line for squad in self.desk.board.squads.values() for m in squad.messages}
-        written = (line for line in self.list.lines if can_amend(line) or line.id in said)
+        lines = self.list.lines if self.list.at_latest else []
+        if self.bar.last_recorded:
+            with suppress(Refused):  # It may belong to another emergency.
+                lines.append(self.desk.post.diario.line(self.bar.last_recorded))
+        written = (line for line in lines if can_amend(line) or line.id in said)
         return max(written, key=lambda line: line.clock, default=None)
 
     def _amend(self, *, strike: bool) -> None:
         line = self._target()
         if line is None:
-            self.desk.notices.fail(_("Scegli prima una voce nell'elenco."))
+            self.desk.notices.remark(_("Scegli prima una voce nell'elenco."))
         elif found := message_of(self.desk.board, line.id):
             (messages.withdraw if strike else messages.correct)(self.panels, *found)
         elif can_amend(line):
@@ -206,7 +216,7 @@ class DiarioScreen(Screen):
             panel.begin(line)
             self.panels.open(panel)
         else:
-            self.desk.notices.fail(_("Questa voce non si può modificare. Scrivine una nuova."))
+            self.desk.notices.remark(_("Questa voce non si può modificare. Scrivine una nuova."))
 
     def _correct(self) -> None:
         self._amend(strike=False)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QEvent, QRect, QSize, QStringListModel, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -19,8 +19,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.domain.text import MAX_TEXT
+from app.domain.text import MAX_TEXT, fold
 from app.ui._kit import icons
+from app.ui._kit.rows import ENTER
 from app.ui._kit.theme import look, room
 
 _LONG_WORD = re.compile(r"\S{25,}")
@@ -119,6 +120,9 @@ class Button(QPushButton):
         self.clicked.connect(lambda: action())
         self._dress()
 
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """A double tap is one tap: by the second, the button may stand for another squad."""
+
     def rename(self, text: str) -> None:
         if text != self.accessibleName():
             self.setText(text.replace("&", "&&"))
@@ -152,6 +156,10 @@ class Check(QCheckBox):
 
 
 class Field(QLineEdit):
+    """Enter on a completion takes it, and confirms nothing."""
+
+    picked = Signal()
+
     def __init__(self, name: str, hint: str = "", role: str = "") -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -160,6 +168,37 @@ class Field(QLineEdit):
         # Beyond every limit of ours, so that a long paste is refused rather than cut silently.
         self.setMaxLength(2 * MAX_TEXT)
         self._offered: QStringListModel | None = None
+        self.eager = False
+        """Enter too takes the first completion, as Tab always does: a fragment is no answer."""
+
+    def event(self, event: QEvent) -> bool:
+        return _leaves_to_window(event) or super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER and self._take_completion(first=self.eager):
+            self.picked.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        self._take_completion(first=forward)
+        return super().focusNextPrevChild(forward)
+
+    def _take_completion(self, *, first: bool) -> bool:
+        popup = self.completer().popup() if self._offered else None
+        if popup is None or not popup.isVisible():
+            return False
+        model, chosen = popup.model(), popup.selectionModel().selectedIndexes()
+        names = [each.data() for each in chosen]
+        if first and not chosen:
+            names = [model.index(row, 0).data() for row in range(model.rowCount())]
+            start = fold(self.text())
+            meant = [name for name in names if self.eager or fold(name).startswith(start)]
+            names = [] if start in map(fold, names) else meant
+        popup.hide()
+        if names:
+            self.setText(names[0])
+        return bool(names)
 
     def offer(self, names: Sequence[str]) -> None:
         """Complete these names as the operator types."""
@@ -181,6 +220,8 @@ class Field(QLineEdit):
         self.completer().setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         if self.hasFocus():
             self.completer().complete()
+            if popup := self.completer().popup():
+                popup.clearSelection()
 
 
 class Pin(Field):
@@ -197,6 +238,9 @@ class Area(QPlainTextEdit):
         self.setProperty("role", role)
         self.setTabChangesFocus(True)
         self.setMinimumHeight(room(64))
+
+    def event(self, event: QEvent) -> bool:
+        return _leaves_to_window(event) or super().event(event)
 
     def sizeHint(self) -> QSize:
         return QSize(room(200), room(96))
@@ -258,6 +302,19 @@ class Choice(QComboBox):
         with QPainter(self) as painter:
             box = QRect(self.width() - room(26), 0, room(22), self.height())
             icons.draw(painter, "menu-down", box, look.colours.ink)
+
+
+def _leaves_to_window(event: QEvent) -> bool:
+    """On Linux a text field would take Ctrl+D, Ctrl+K and Ctrl+U for itself, and delete text."""
+    if (
+        isinstance(event, QKeyEvent)
+        and event.type() == QEvent.Type.ShortcutOverride
+        and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+        and event.key() in (Qt.Key.Key_D, Qt.Key.Key_K, Qt.Key.Key_U)
+    ):
+        event.ignore()
+        return True
+    return False
 
 
 def _choices() -> QListView:

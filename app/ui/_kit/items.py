@@ -115,6 +115,8 @@ class ItemList(QListView):
     """The selection moved to the item with this key."""
     opened = Signal(str)
     """It was clicked, or Enter was pressed on it."""
+    typed = Signal(str)
+    """A character, which never moves the selection."""
 
     def __init__(self, name: str, empty: str = "") -> None:
         super().__init__()
@@ -168,13 +170,13 @@ class ItemList(QListView):
             self.setCurrentIndex(self._model.index(self.keys.index(key)))
 
     def keyboardSearch(self, search: str) -> None:
-        """Letters typed here by mistake must not move the selection."""
+        self.typed.emit(search)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER and self.currentIndex().isValid():
             self.setCurrentIndex(self.currentIndex())
             self.opened.emit(self.key)
-        else:
+        elif not (event.isAutoRepeat() and event.text()):
             super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:

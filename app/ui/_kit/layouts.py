@@ -68,6 +68,15 @@ def scrolling(layout: QLayout) -> QScrollArea:
     return area
 
 
+def bring_into_view(widget: QWidget | None) -> None:
+    """Qt scrolls to a field for Tab, but not when the focus is given to it."""
+    area = widget.parentWidget() if widget else None
+    while area and not isinstance(area, QScrollArea):
+        area = area.parentWidget()
+    if isinstance(area, QScrollArea) and widget:
+        area.ensureWidgetVisible(widget, 0, room(48))
+
+
 def title_row(title: Label, close: Callable[[], object]) -> QBoxLayout:
     button = Button(_("Chiudi"), close, "quiet", "close", bare=True)
     button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # Esc does the same

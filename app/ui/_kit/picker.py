@@ -6,6 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from app.domain.language import _
+
+_LAST_FOLDER = "last_folder"
+
 
 def open_files(parent: QWidget, title: str, chosen: Callable[[list[Path]], object]) -> None:
     _dialog(parent, title, (), QFileDialog.FileMode.ExistingFiles, chosen).show()
@@ -50,10 +54,15 @@ def _dialog(
     chosen: Callable[[list[Path]], object],
 ) -> QFileDialog:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    start = documents if Path(documents).is_dir() else str(Path.home())
-    dialog = QFileDialog(parent.window(), title, start)
+    window = parent.window()
+    folders = (window.property(_LAST_FOLDER), documents, str(Path.home()))
+    dialog = QFileDialog(window, title, next((f for f in folders if f and Path(f).is_dir()), ""))
+    dialog.accepted.connect(lambda: window.setProperty(_LAST_FOLDER, dialog.directory().path()))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(mode)
+    # Qt's Italian catalogue lacks these two.
+    dialog.setLabelText(QFileDialog.DialogLabel.LookIn, _("Cartella:"))
+    dialog.setLabelText(QFileDialog.DialogLabel.FileType, _("Tipo di file:"))
     if filters:
         dialog.setNameFilters(list(filters))
     dialog.accepted.connect(lambda: chosen([Path(each) for each in dialog.selectedFiles()]))

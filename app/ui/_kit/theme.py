@@ -230,6 +230,8 @@ def _style_sheet(c: Colours) -> str:
     QCheckBox::indicator {{ width: {room(24)}px; height: {room(24)}px; background: transparent; }}
 
     QAbstractItemView[role="list"] {{ background: transparent; border: none; outline: none; }}
+    Preview[role="list"] {{ border: 2px solid transparent; }}
+    Preview[role="list"]:focus {{ border-color: {c.accent}; }}
     QMenu {{ background: {c.card}; color: {c.ink}; border: 1px solid {c.outline}; }}
     QMenu::item {{ min-height: {TOUCH}px; padding: 0 18px; }}
     QMenu::item:selected {{ background: {c.accent}; color: {c.on_accent}; }}

@@ -50,6 +50,7 @@ class Transfer(QFrame):
             self._desk.notices.done(said)
 
         self.outcome.say("")
+        self._desk.notices.remove("done")
         self._desk.job(_("Importazione"), work, done, self._failed)
 
     def _choose_target(self, suffix: str) -> None:
