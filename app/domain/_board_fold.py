@@ -6,7 +6,7 @@ from all of its records. So the board cannot depend on the order of arrival.
 
 from bisect import insort
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -38,6 +38,7 @@ from app.domain.squads import Squad, SquadRecord
 from app.domain.text import fold
 
 _T = TypeVar("_T")
+_FEW = 50
 _SETTINGS = (IntervalSet, PhaseSet, RollCallSet, TypeSet)
 
 
@@ -260,9 +261,22 @@ def _updated(
         return old
     items = old.copy() if isinstance(old, MappingProxyType) else dict(old)
     items.update(changed)
-    if any(id not in old or order(old[id]) != order(new) for id, new in changed.items()):
-        items = dict(sorted(items.items(), key=lambda item: order(item[1])))
+    moved = {id for id, new in changed.items() if id not in old or order(old[id]) != order(new)}
+    if moved:
+        ids = _in_order(old, moved, lambda id: order(items[id]))
+        if ids != list(items):
+            items = {id: items[id] for id in ids}
     return MappingProxyType(items)
+
+
+def _in_order(ordered: Iterable[str], moved: set[str], order: Callable[[str], Any]) -> list[str]:
+    """One new request must not cost a sorting of thousands."""
+    ids = [id for id in ordered if id not in moved]
+    if len(moved) > _FEW:
+        return sorted([*ids, *moved], key=order)
+    for id in moved:
+        insort(ids, id, key=order)
+    return ids
 
 
 def _with_settings(board: Board, settings: Sequence[Logged]) -> Board:

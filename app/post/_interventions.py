@@ -1,6 +1,7 @@
 """Taking requests, sending squads, and saying how it ended."""
 
 import secrets
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from msgspec.structs import replace
@@ -247,7 +248,9 @@ def _done(desk: Desk, id: str) -> Done[Intervention]:
 
 
 def _just_taken(board: Board, request: Request, caller: Caller, time: int) -> Intervention | None:
-    recent = (each for each in board.interventions.values() if abs(each.time - time) <= MOMENT)
+    by_time = list(board.interventions.values())
+    first = bisect_left(by_time, time - MOMENT, key=lambda each: each.time)
+    recent = (each for each in by_time[first:] if each.time <= time + MOMENT)
     return next((e for e in recent if (e.request, e.caller) == (request, caller) and e.open), None)
 
 

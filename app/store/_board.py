@@ -12,13 +12,14 @@ from app.domain.entries import Entry
 from app.domain.erasure import Erased
 from app.domain.log import Header, MalformedEvent
 from app.store._events import TYPE_OFFSET, as_bytes, first_set_aside
+from app.store._prepared import Query
 from app.store._schema import events, logs
 from app.store._views import wall_time
 
 _BOARD_TYPES = frozenset(kind.TYPE for kind in BOARD_KINDS)
 _TYPE = sa.func.substr(events.c.header, TYPE_OFFSET + 1)
 _AFTER = events.c.n > sa.bindparam("position")
-_RECORDS = (
+_RECORDS = Query(
     sa.select(logs.c.scope, *events.c["id", "header", "salt", "body"])
     .join_from(events, logs)
     .where(
@@ -31,14 +32,14 @@ _RECORDS = (
         sa.func.instr(events.c.body, b',"automatic":true') == 0,
     )
 )
-_HEADERS = sa.select(events.c.header).where(_AFTER)
+_HEADERS = Query(sa.select(events.c.header).where(_AFTER))
 
 
 def records_after(connection: Connection, scopes: Sequence[str], position: int) -> Iterator[Logged]:
     """Those that arrived after event `position`, less any altered, erased, unread or set aside."""
     aside = first_set_aside(connection)
     wanted = {bytes.fromhex(scope) for scope in scopes}
-    for scope, id, raw, salt, body in connection.execute(_RECORDS, {"position": position}):
+    for scope, id, raw, salt, body in _RECORDS.rows(connection, position=position):
         if scope not in wanted:
             continue
         try:
@@ -55,6 +56,6 @@ def records_after(connection: Connection, scopes: Sequence[str], position: int) 
 
 def count_after(connection: Connection, position: int) -> int:
     """How many of the events that arrived after `position` are the board's, erasures apart."""
-    headers = connection.scalars(_HEADERS, {"position": position})
-    types = (as_bytes(each)[TYPE_OFFSET:].decode(errors="replace") for each in headers)
+    headers = _HEADERS.rows(connection, position=position)
+    types = (as_bytes(each)[TYPE_OFFSET:].decode(errors="replace") for (each,) in headers)
     return sum(type in _BOARD_TYPES and type != Erased.TYPE for type in types)

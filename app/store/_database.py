@@ -94,13 +94,15 @@ class Database:
     @contextmanager
     def locked(self) -> Iterator[None]:
         with self._thread_lock, ExitStack() as stack:
-            with explained(self._folder.root):
-                self._folder.create()
-                try:
-                    self._file_lock.acquire(_LOCK_TIMEOUT, poll_interval=0.005)
-                except Timeout:
-                    raise busy() from None
-            stack.callback(self._file_lock.release)
+            # If it is locked already, this very thread has it, in an outer block.
+            if not self._file_lock.is_locked:
+                with explained(self._folder.root):
+                    self._folder.create()
+                    try:
+                        self._file_lock.acquire(_LOCK_TIMEOUT, poll_interval=0.005)
+                    except Timeout:
+                        raise busy() from None
+                stack.callback(self._file_lock.release)
             yield
 
     @contextmanager

@@ -17,6 +17,7 @@ from app.domain.sheets import Sheet
 from app.domain.text import fold
 from app.store import _facts
 from app.store._events import batches
+from app.store._prepared import Query
 from app.store._schema import entries, entry_search, events, sealed_entries
 from app.store._sqlite import damaged
 from app.store._views import wall_time
@@ -29,14 +30,16 @@ _ROWS = sa.select(
     *entries.c["id", "scope", "clock", "time", "day"], *events.c["header", "body"]
 ).join(events, events.c.n == entries.c.n)
 _IDS: sa.BindParameter[Any] = sa.bindparam("ids", expanding=True)
-_AMENDMENTS = _ROWS.where(entries.c.amends.in_(_IDS)).order_by(entries.c.clock, entries.c.id)
-_LISTINGS = sa.select(sealed_entries).where(sealed_entries.c.entry.in_(_IDS))
-_BY_ID = _ROWS.where(events.c.id.in_(_IDS))
-_BETWEEN = _ROWS.where(
-    entries.c.scope.in_(sa.bindparam("scopes", expanding=True)),
-    entries.c.time.between(sa.bindparam("first"), sa.bindparam("last")),
-).order_by(*_ORDER)
-_ARRIVED = (
+_AMENDMENTS = Query(_ROWS.where(entries.c.amends.in_(_IDS)).order_by(entries.c.clock, entries.c.id))
+_LISTINGS = Query(sa.select(sealed_entries).where(sealed_entries.c.entry.in_(_IDS)))
+_BY_ID = Query(_ROWS.where(events.c.id.in_(_IDS)))
+_BETWEEN = Query(
+    _ROWS.where(
+        entries.c.scope.in_(sa.bindparam("scopes", expanding=True)),
+        entries.c.time.between(sa.bindparam("first"), sa.bindparam("last")),
+    ).order_by(*_ORDER)
+)
+_ARRIVED = Query(
     _ROWS.where(entries.c.n > sa.bindparam("position"))
     .order_by(entries.c.n)
     .limit(sa.bindparam("limit"))
@@ -90,15 +93,15 @@ def _position(found: Found) -> Position:
 
 def arrived_after(connection: Connection, position: int, limit: int) -> list[Found]:
     """The first entries, of any scope, that reached this seat after its event `position`."""
-    return _fetch(connection, _ARRIVED, position=position, limit=limit)
+    return _all(_ARRIVED.rows(connection, position=position, limit=limit))
 
 
 def between(connection: Connection, scopes: Sequence[str], first: int, last: int) -> list[Found]:
-    return _fetch(connection, _BETWEEN, scopes=scopes, first=first, last=last)
+    return _all(_BETWEEN.rows(connection, scopes=scopes, first=first, last=last))
 
 
 def by_id(connection: Connection, ids: Iterable[str]) -> list[Found]:
-    return [each for batch in batches(ids) for each in _fetch(connection, _BY_ID, ids=batch)]
+    return _all(row for batch in batches(ids) for row in _BY_ID.rows(connection, ids=batch))
 
 
 def by_prefix(connection: Connection, scopes: Sequence[str], prefix: str) -> list[Found]:
@@ -139,7 +142,7 @@ def _lies_on(scopes: Sequence[str], sheet: Sheet) -> ColumnElement[bool]:
 
 def amendments(connection: Connection, ids: Iterable[str]) -> list[Found]:
     """Corrections and strike-outs of these entries, earliest first."""
-    return [each for batch in batches(ids) for each in _fetch(connection, _AMENDMENTS, ids=batch)]
+    return _all(row for batch in batches(ids) for row in _AMENDMENTS.rows(connection, ids=batch))
 
 
 def listings(
@@ -147,10 +150,10 @@ def listings(
 ) -> list[tuple[str, str, bool]]:
     """(entry, seal, late) for each seal that lists one of these entries."""
     return [
-        (row.entry, row.seal, row.late)
+        (entry, seal, late)
         for batch in batches(ids)
-        for row in connection.execute(_LISTINGS, {"ids": batch})
-        if row.scope in scopes
+        for entry, seal, scope, late in _LISTINGS.rows(connection, ids=batch)
+        if scope in scopes
     ]
 
 
@@ -195,8 +198,12 @@ def _search_expression(words: str) -> str:
     return " ".join(terms[:_MAX_SEARCH_WORDS]) or '""'
 
 
-def _fetch(connection: Connection, query: sa.Select[*tuple[Any, ...]], **given: Any) -> list[Found]:
-    return [_found(*row) for row in connection.execute(query, given)]
+def _fetch(connection: Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Found]:
+    return _all(connection.execute(query))
+
+
+def _all(rows: Iterable[Sequence[Any]]) -> list[Found]:
+    return [_found(*row) for row in rows]
 
 
 def _found(

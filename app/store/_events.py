@@ -11,23 +11,24 @@ from sqlalchemy.dialects.sqlite import insert
 from app.domain.erasure import Erased, named_by_erasures, subject_of
 from app.domain.log import MAX_CLOCK_GAP, Event, Header, Log
 from app.domain.progress import Progress
+from app.store._prepared import Change, Query
 from app.store._schema import events, logs
 
 _T = TypeVar("_T")
 _BATCH = 500
 
 ROWS = sa.select(events, logs.c.device, logs.c.scope, logs.c.nonce).join(logs)
-_LAST = sa.select(sa.func.max(events.c.n))
-_NEWEST = sa.select(events.c.n, events.c.header).order_by(events.c.n.desc()).limit(1)
-_CLOCK = sa.select(sa.func.max(events.c.clock))
-_CLOCK_UP_TO = _CLOCK.where(events.c.clock <= sa.bindparam("limit"))
-_CLOCK_ABOVE = sa.select(sa.func.min(events.c.clock)).where(events.c.clock > sa.bindparam("limit"))
+_LAST = Query(sa.select(sa.func.max(events.c.n)))
+_NEWEST = Query(sa.select(events.c.n, events.c.header).order_by(events.c.n.desc()).limit(1))
+_LIMIT: sa.BindParameter[int] = sa.bindparam("limit")
+_CLOCK_UP_TO = Query(sa.select(sa.func.max(events.c.clock)).where(events.c.clock <= _LIMIT))
+_CLOCK_ABOVE = Query(sa.select(sa.func.min(events.c.clock)).where(events.c.clock > _LIMIT))
 TYPE_OFFSET = len(Header(bytes(32), 1, bytes(32), 0, 0, bytes(32), "").encode())
 _IS_ERASURE = sa.func.substr(events.c.header, TYPE_OFFSET + 1) == Erased.TYPE.encode()
-_POSITION = sa.select(events.c.n).where(events.c.id == sa.bindparam("id"))
-_AFTER = ROWS.where(events.c.n > sa.bindparam("position")).order_by(events.c.n)
-_ADD_LOG = insert(logs).on_conflict_do_nothing()
-_ADD = events.insert()
+_POSITION = Query(sa.select(events.c.n).where(events.c.id == sa.bindparam("id")))
+_AFTER = Query(ROWS.where(events.c.n > sa.bindparam("position")).order_by(events.c.n))
+_ADD_LOG = Change(insert(logs).on_conflict_do_nothing())
+_ADD = Change(events.insert())
 
 
 class Stored(NamedTuple):
@@ -43,10 +44,12 @@ def batches(items: Iterable[_T], size: int = _BATCH) -> Iterator[list[_T]]:
         yield batch
 
 
-def event_of(row: sa.Row[*tuple[Any, ...]]) -> Event:
-    log = Log(as_bytes(row.device), as_bytes(row.scope), as_bytes(row.nonce))
-    signature = None if row.signature is None else as_bytes(row.signature)
-    return Event(log, as_bytes(row.header), as_bytes(row.salt), as_bytes(row.body), signature)
+def event_of(row: Sequence[Any]) -> Event:
+    """From one of `ROWS`."""
+    *_keys, header, salt, body, signature, _subject, device, scope, nonce = row
+    log = Log(as_bytes(device), as_bytes(scope), as_bytes(nonce))
+    signature = None if signature is None else as_bytes(signature)
+    return Event(log, as_bytes(header), as_bytes(salt), as_bytes(body), signature)
 
 
 def as_bytes(value: object) -> bytes:
@@ -55,13 +58,13 @@ def as_bytes(value: object) -> bytes:
 
 
 def last_position(connection: Connection) -> int:
-    return connection.scalar(_LAST) or 0
+    return _LAST.scalar(connection) or 0
 
 
 def newest(connection: Connection) -> tuple[int, bytes]:
     """The position and header of the last event to arrive."""
-    row = connection.execute(_NEWEST).first()
-    return (row.n, as_bytes(row.header)) if row else (0, b"")
+    [(n, header)] = list(_NEWEST.rows(connection)) or [(0, b"")]
+    return n, as_bytes(header)
 
 
 def latest_clock(connection: Connection) -> int:
@@ -71,14 +74,14 @@ def latest_clock(connection: Connection) -> int:
     """
     reached = 0
     while True:
-        found = int(connection.scalar(_CLOCK_UP_TO, {"limit": reached + MAX_CLOCK_GAP}) or 0)
+        found = int(_CLOCK_UP_TO.scalar(connection, limit=reached + MAX_CLOCK_GAP) or 0)
         if found == reached:
             return found
         reached = found
 
 
 def first_clock_above(connection: Connection, limit: int) -> int | None:
-    clock: int | None = connection.scalar(_CLOCK_ABOVE, {"limit": limit})
+    clock: int | None = _CLOCK_ABOVE.scalar(connection, limit=limit)
     return clock
 
 
@@ -110,14 +113,14 @@ def erasable(connection: Connection) -> set[tuple[bytes, str]]:
 
 
 def position_of(connection: Connection, event: str) -> int | None:
-    position: int | None = connection.scalar(_POSITION, {"id": event})
+    position: int | None = _POSITION.scalar(connection, id=event)
     return position
 
 
 def after(connection: Connection, position: int = 0) -> Iterator[tuple[int, Event]]:
     """Events in order of arrival."""
-    for row in connection.execute(_AFTER, {"position": position}):
-        yield row.n, event_of(row)
+    for row in _AFTER.rows(connection, position=position):
+        yield row[0], event_of(row)
 
 
 def by_id(connection: Connection, ids: Iterable[str]) -> dict[str, Event]:
@@ -157,15 +160,15 @@ def add(connection: Connection, new: Sequence[Event]) -> list[Stored]:
     """Store events that are whole or erased, trusted and not yet here."""
     first = last_position(connection) + 1
     stored = [Stored(n, e.id, Header.decode(e.header), e) for n, e in enumerate(new, first)]
-    connection.execute(
-        _ADD_LOG,
+    _ADD_LOG.run(
+        connection,
         [
             {"id": log.id, "device": log.device, "scope": log.scope, "nonce": log.nonce}
             for log in {event.log for event in new}
         ],
     )
-    connection.execute(
-        _ADD,
+    _ADD.run(
+        connection,
         [
             {
                 "n": n,

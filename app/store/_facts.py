@@ -12,6 +12,7 @@ from app.domain.functions import STANDARD, Function
 from app.domain.text import fold
 from app.store._events import batches
 from app.store._memo import remembered
+from app.store._prepared import Query
 from app.store._schema import facts, scopes
 
 _HISTORY = (
@@ -19,7 +20,7 @@ _HISTORY = (
     .where(facts.c.topic == sa.bindparam("topic"))
     .order_by(facts.c.clock, facts.c.wall, facts.c.event)
 )
-_OF_SUBJECTS = _HISTORY.where(facts.c.subject.in_(sa.bindparam("subjects", expanding=True)))
+_OF_SUBJECTS = Query(_HISTORY.where(facts.c.subject.in_(sa.bindparam("subjects", expanding=True))))
 _SCOPES = sa.select(scopes).order_by(scopes.c.clock, scopes.c.event)
 
 
@@ -37,7 +38,7 @@ def values_of(connection: Connection, topic: str, subjects: Iterable[str]) -> li
     return [
         Value(*row)
         for batch in batches(subjects)
-        for row in connection.execute(_OF_SUBJECTS, {"topic": topic, "subjects": batch})
+        for row in _OF_SUBJECTS.rows(connection, topic=topic, subjects=batch)
     ]
 
 

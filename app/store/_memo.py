@@ -10,6 +10,8 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import Connection, Table
 
+from app.store._sqlite import driver
+
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 _Query = Callable[Concatenate[Connection, _P], _T]
@@ -28,7 +30,7 @@ def remembered(*views: Table) -> Callable[[_Query[_P, _T]], _Query[_P, _T]]:
     def decorate(query: _Query[_P, _T]) -> _Query[_P, _T]:
         @wraps(query)
         def answer(connection: Connection, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
-            state = tuple(connection.exec_driver_sql(ask).one())
+            state = driver(connection).execute(ask).fetchall()
             # Kept on the connection: one thread has it at a time, and it ends with its file.
             known: dict[Hashable, tuple[object, _T]] = connection.info.setdefault(query, {})
             key = (args, tuple(kwargs.items()))

@@ -12,12 +12,15 @@ from app.domain.pagination import CutMark, SealMark
 from app.domain.sheets import Ending, Form
 from app.store._entries import unsealed
 from app.store._memo import remembered
+from app.store._prepared import Query
 from app.store._schema import cuts, entries, events, seals
 
-_SPANS = sa.select(seals.c.started, seals.c.ended).where(
-    seals.c.scope.in_(sa.bindparam("scopes", expanding=True)),
-    seals.c.ended > sa.bindparam("first"),
-    seals.c.started < sa.bindparam("last"),
+_SPANS = Query(
+    sa.select(seals.c.started, seals.c.ended).where(
+        seals.c.scope.in_(sa.bindparam("scopes", expanding=True)),
+        seals.c.ended > sa.bindparam("first"),
+        seals.c.started < sa.bindparam("last"),
+    )
 )
 
 
@@ -49,8 +52,7 @@ def sealed_spans(
     connection: Connection, scopes: Sequence[str], first: int, last: int
 ) -> list[tuple[int, int]]:
     """When the sealed sheets that touch this period started and ended."""
-    touching = {"scopes": scopes, "first": first, "last": last}
-    return [(row.started, row.ended) for row in connection.execute(_SPANS, touching)]
+    return list(_SPANS.rows(connection, scopes=scopes, first=first, last=last))
 
 
 def unsealed_days(connection: Connection, scopes: tuple[str, ...]) -> dict[date, int]:

@@ -54,8 +54,15 @@ def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engi
 
     engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool)
     begin = "BEGIN IMMEDIATE" if writes else "BEGIN"
-    sa.event.listen(engine, "begin", lambda connection: connection.exec_driver_sql(begin))
+    sa.event.listen(engine, "begin", lambda connection: driver(connection).execute(begin))
     return engine
+
+
+def driver(connection: sa.Connection) -> sqlite3.Connection:
+    """What fails on it raises `sqlite3.Error`, which SQLAlchemy has not wrapped."""
+    found = connection.connection.dbapi_connection
+    assert isinstance(found, sqlite3.Connection)
+    return found
 
 
 @contextmanager
@@ -82,10 +89,8 @@ def transaction_on(path: Path) -> Iterator[sa.Connection]:
 
 def copy_out(connection: sa.Connection, target: Path) -> None:
     """Copy what `connection` sees by SQLite's own means: a file copy would miss the WAL."""
-    source = connection.connection.driver_connection
-    assert isinstance(source, sqlite3.Connection)
     with translated(target), closing(sqlite3.connect(target)) as copy:
-        source.backup(copy)
+        driver(connection).backup(copy)
 
 
 def damaged(cause: str) -> StoreDamaged:

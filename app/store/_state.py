@@ -14,12 +14,13 @@ from app.domain.language import _
 from app.domain.posts import Seat
 from app.store import _events
 from app.store._folder import DataFolder
+from app.store._prepared import Change, Query
 from app.store._schema import seat_state
 from app.store._sqlite import damaged
 
-_LOAD = sa.select(seat_state.c.state)
+_LOAD = Query(sa.select(seat_state.c.state))
 _INSERT = insert(seat_state)
-_SAVE = _INSERT.on_conflict_do_update(["id"], set_={"state": _INSERT.excluded.state})
+_SAVE = Change(_INSERT.on_conflict_do_update(["id"], set_={"state": _INSERT.excluded.state}))
 
 
 class OwnLog(Struct):
@@ -50,7 +51,7 @@ _DECODER = msgspec.json.Decoder(SeatState)
 
 
 def load(connection: Connection) -> SeatState:
-    stored = connection.scalar(_LOAD)
+    stored = _LOAD.scalar(connection)
     if stored is None and not _events.last_position(connection):
         return SeatState()
     # Events with no state must not pass for a new seat, which would be another post's.
@@ -61,7 +62,7 @@ def load(connection: Connection) -> SeatState:
 
 
 def save(connection: Connection, state: SeatState) -> None:
-    connection.execute(_SAVE, {"id": 1, "state": msgspec.json.encode(state)})
+    _SAVE.run(connection, [{"id": 1, "state": msgspec.json.encode(state)}])
 
 
 def origin_of(folder: DataFolder, seat: Seat) -> str:

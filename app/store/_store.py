@@ -73,6 +73,7 @@ class Writer(Reader):
         self._keys = keys
         self._key: Ed25519PrivateKey | None = None
         self.has_erased = False
+        self.added: list[_events.Stored] = []
 
     def append(self, scope: str, *records: Record) -> list[str]:
         """Sign records into this seat's log for `scope`, and return their ids."""
@@ -171,6 +172,7 @@ class Writer(Reader):
             return
         aside = _events.first_set_aside(self.connection)
         stored = _events.add(self.connection, events)
+        self.added += stored
         if aside is not None and aside <= _events.latest_clock(self.connection):
             # These events have closed the gap below some that were set aside.
             _views.rebuild(self.connection)
@@ -228,7 +230,7 @@ class Store:
                 if erasing:
                     writer.apply_erasures()
                 _state.save(connection, writer.state)
-            caught_up = self._mirror_from(mirrored)
+            caught_up = self._mirror_from(mirrored, () if erasing else writer.added)
             if erasing and caught_up:
                 # Only the erasure itself waits: a long reader must not slow every later entry.
                 self._clear_traces(_SECONDS_FOR_READERS if writer.has_erased else 0)
@@ -257,10 +259,14 @@ class Store:
         writer.state = resumed_state(writer.state, writer.state.seat, in_logical_order(whole))
         writer.state.end_logs("rolled-back")
 
-    def _mirror_from(self, position: int) -> bool:
+    def _mirror_from(self, position: int, added: Sequence[_events.Stored]) -> bool:
+        """`added` spares a reading if it is all that the mirror lacks, and none was blanked."""
         try:
-            with self.database.reading() as connection:
-                self.mirror.append(event for _n, event in _events.after(connection, position))
+            if added and added[0].n == position + 1:
+                self.mirror.append(each.event for each in added)
+            else:
+                with self.database.reading() as connection:
+                    self.mirror.append(event for _n, event in _events.after(connection, position))
         except (OSError, CampaleError):
             # The commit stands, so this must not look like a failed write.
             _log.warning("the mirror lags behind the database", exc_info=True)

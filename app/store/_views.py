@@ -23,6 +23,7 @@ from app.domain.times import LAST_INSTANT
 from app.store import _events
 from app.store import _schema as schema
 from app.store._events import Stored
+from app.store._prepared import Change
 from app.store._schema import entries, events, sealed_entries
 
 _Rows = Iterator[tuple[sa.TableClause, dict[str, Any]]]
@@ -31,11 +32,10 @@ _IS_LISTED = sa.exists().where(
     sealed_entries.c.entry == entries.c.id, sealed_entries.c.scope == entries.c.scope
 )
 _MARK = entries.update().where(_IS_LISTED, entries.c.day.is_not(None)).values(sealed=True)
-_MARK_ARRIVED = _MARK.where(entries.c.n >= sa.bindparam("first"))
-_MARK_LISTED = _MARK.where(
-    entries.c.n
-    == sa.select(events.c.n).where(events.c.id == sa.bindparam("listed")).scalar_subquery()
-)
+_MARK_ARRIVED = Change(_MARK.where(entries.c.n >= sa.bindparam("first")))
+_LISTED = sa.select(events.c.n).where(events.c.id == sa.bindparam("listed")).scalar_subquery()
+_MARK_LISTED = Change(_MARK.where(entries.c.n == _LISTED))
+_ADD = {view: Change(view.insert()) for view in schema.VIEWS}
 
 
 def apply(connection: Connection, batch: Sequence[Stored]) -> None:
@@ -44,11 +44,11 @@ def apply(connection: Connection, batch: Sequence[Stored]) -> None:
         for table, row in _project(stored):
             rows[table].append(row)
     for table, values in rows.items():
-        connection.execute(table.insert(), values)
+        _ADD[table].run(connection, values)
     if entries in rows:
-        connection.execute(_MARK_ARRIVED, {"first": batch[0].n})
+        _MARK_ARRIVED.run(connection, [{"first": batch[0].n}])
     if sealed_entries in rows:
-        connection.execute(_MARK_LISTED, [{"listed": r["entry"]} for r in rows[sealed_entries]])
+        _MARK_LISTED.run(connection, [{"listed": r["entry"]} for r in rows[sealed_entries]])
 
 
 def rebuild(connection: Connection, step: Callable[[int], None] | None = None) -> None:

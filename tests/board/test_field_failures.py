@@ -102,15 +102,20 @@ def test_a_status_costs_the_same_queries_and_touches_one_squad_among_500(post):
         queries = []
         before, mark = post.board.read(), post.changes().mark
 
-        def count(_connection, _cursor, statement, *_more):
-            queries.append(statement)
+        def count(statement):
+            # Those that SQLite runs by itself, for the search index, come as comments.
+            if not statement.startswith("--"):
+                queries.append(statement)
 
-        sa.event.listen(sa.Engine, "before_cursor_execute", count)
+        def trace(driver, *_more):
+            driver.set_trace_callback(count)
+
+        sa.event.listen(sa.Pool, "checkout", trace)
         try:
             line = post.squads.set_status(name, Status.ON_SCENE).line
             changes, after = post.changes(mark), post.board.read()
         finally:
-            sa.event.remove(sa.Engine, "before_cursor_execute", count)
+            sa.event.remove(sa.Pool, "checkout", trace)
         assert [each.id for each in changes.lines] == [line] and not changes.other
         assert [s.name for s in after.squads.values() if s is not before.squads[s.id]] == [name]
         assert after.interventions is before.interventions and post.board.read() is after
@@ -122,7 +127,7 @@ def test_a_status_costs_the_same_queries_and_touches_one_squad_among_500(post):
     post.squads.import_cards([ImportedSquad(n, Card(f"APS {n}")) for n in range(1, 501)])
     rows = [ImportedIntervention(n, Request(address=f"Via Roma {n}")) for n in range(500)]
     post.interventions.import_rows(rows)
-    assert cost("APS 499") <= few
+    assert 0 < cost("APS 499") <= few
 
 
 def test_spellings_of_a_name_are_one_squad_even_on_seats_apart(post, other):
