@@ -57,7 +57,8 @@ def test_keys_reach_the_window_through_fields_and_completions(tmp_path):
         xdotool("key", "ctrl+a", "Delete", "alt+n")
         xdotool("type", "SAF-UMB-03")
         xdotool("key", "F2")
-        xdotool("type", "Tutto bene\n")
+        xdotool("type", "Tutto bene")
+        xdotool("key", "Return")
         until(lambda: "bene" in last().entry.text)
         assert (last().entry.source, last().entry.text) == ("SAF-UMB-03", "Tutto bene")
 
