@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -62,10 +63,10 @@ def enter(bench: Bench) -> Iterator[str]:
 
 
 def status(bench: Bench) -> Iterator[str]:
-    for size in SIZES[1:]:
-        values = [each for _round in range(ROUNDS) for each in bench.in_window("statuses", size)]
+    for size, way in product(SIZES[1:], ("keys", "command")):
+        values = [each for _round in range(2) for each in bench.in_window(way, size)]
         board = f"{size // 100} squads, {size // 10} interventions"
-        yield f"{board}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms"
+        yield f"{board}, {way}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms"
 
 
 def _commit_floor(folder: Path) -> float:

@@ -8,14 +8,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView
 
 from app.domain import times
 from app.domain.posts import Signer
 from app.domain.sheets import State
-from app.domain.squads import Status
+from app.domain.squads import STATUS_NAMES, Squad, Status
 from app.post import Post
 from app.ui._diario.screen import DiarioScreen
 from app.ui._keys import Key
@@ -24,7 +24,7 @@ from app.ui._window import Window
 from benchmarks import logbooks, workload
 
 _ENTRIES = 150
-_SEARCHES = ("squadra", "via", "a", "crollo via roma", "sindaco", "nessunissimo", "città 118")
+_SEARCHES = ("squadra", "via", "a", "crollo via roma", "sindaco", "nessunissimo", "118")
 
 
 class Stopwatch(QObject):
@@ -34,20 +34,30 @@ class Stopwatch(QObject):
         super().__init__()
         self._loop = QEventLoop()
         self._is_there: Callable[[], bool] = lambda: False
+        self._patience = QTimer(self, singleShot=True, interval=30_000)
+        self._patience.timeout.connect(partial(self._loop.exit, 1))
         view.viewport().installEventFilter(self)
 
     def time(self, action: Callable[[], object], is_there: Callable[[], bool]) -> float:
         self._is_there = is_there
         began = time.perf_counter()
         action()
-        self._loop.exec()
-        return 1000 * (time.perf_counter() - began)
+        self._patience.start()
+        if self._loop.exec():
+            sys.exit("the result was never painted")
+        return 1000 * (self._ended - began)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Paint and self._is_there():
             self._is_there = lambda: False
-            QTimer.singleShot(0, self._loop.quit)  # once the painting is over
+            # It is delivered as soon as this frame is over.
+            urgent = Qt.EventPriority.HighEventPriority.value
+            QCoreApplication.postEvent(self, QEvent(QEvent.Type.User), urgent)
         return False
+
+    def customEvent(self, event: QEvent) -> None:
+        self._ended = time.perf_counter()
+        self._loop.quit()
 
 
 def pause(milliseconds: int) -> None:
@@ -59,7 +69,10 @@ def pause(milliseconds: int) -> None:
 def settle(window: Window) -> None:
     assert window.workplace
     pause(20)
-    while not window.desk.is_idle or window.workplace.upkeep.worker.pending:
+    while (
+        not (window.desk.has_board and window.desk.is_idle)
+        or window.workplace.upkeep.worker.pending
+    ):
         pause(5)
 
 
@@ -89,23 +102,38 @@ def entries(folder: Path, count: int) -> list[float]:
     return [enter(screen, watch, f"{n} {text}", 25) for n, text in enumerate(texts)]
 
 
-def statuses(folder: Path, count: int) -> list[float]:
-    """From the third of the three keys until the diario and the squad column show the status."""
+def _changes(window: Window) -> list[tuple[Squad, Status]]:
+    busy = [each for each in window.desk.board.squads.values() if each.queue][:30]
+    statuses = (Status.RETURNING, Status.EN_ROUTE, Status.ON_SCENE)
+    return [(squad, status) for status in statuses for squad in busy]
+
+
+def _has(window: Window, squad: Squad, status: Status) -> bool:
+    return window.desk.board.squads[squad.id].status is status
+
+
+def keys(folder: Path, count: int) -> list[float]:
+    """From the third of the three keys to the frame in which diario and panel show the status."""
+    window, screen = sit(logbooks.open_post(folder, logbooks.clock_after(count)))
+    watch, taken = Stopwatch(screen.list), []
+    for squad, status in _changes(window):
+        screen.show_squad(squad.id)
+        settle(window)
+        press = partial(QTest.keyClicks, screen.pad.pad, str(list(Status).index(status) + 1))
+        taken.append(watch.time(press, partial(_has, window, squad, status)))
+        settle(window)
+    return taken
+
+
+def command(folder: Path, count: int) -> list[float]:
+    """From Enter on `/squad status` to the frame in which diario and squad column show it."""
     window, screen = sit(logbooks.open_post(folder, logbooks.clock_after(count)))
     watch, taken = Stopwatch(screen.squads.list), []
-    busy = [each.id for each in window.desk.board.squads.values() if each.queue]
-    steps = [
-        (id, status)
-        for status in (Status.RETURNING, Status.EN_ROUTE, Status.ON_SCENE)
-        for id in busy[:50]
-    ]
-    for id, status in steps:
-        screen.show_squad(id)
-        pause(25)
-        press = partial(QTest.keyClicks, screen.pad.pad, str(list(Status).index(status) + 1))
-        taken.append(
-            watch.time(press, lambda i=id, s=status: window.desk.board.squads[i].status is s)
-        )
+    for squad, status in _changes(window):
+        screen.bar.text.insertPlainText(f"/{squad.name} {STATUS_NAMES[status]}")
+        settle(window)
+        press = partial(QTest.keyClick, screen.bar.text, Qt.Key.Key_Return)
+        taken.append(watch.time(press, partial(_has, window, squad, status)))
     return taken
 
 
@@ -153,6 +181,8 @@ def week(folder: Path, count: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    measure = {each.__name__: each for each in (entries, statuses, searches, week)}[sys.argv[1]]
+    measure = {each.__name__: each for each in (entries, keys, command, searches, week)}[
+        sys.argv[1]
+    ]
     print(json.dumps(measure(Path(sys.argv[2]), int(sys.argv[3]))), flush=True)
     os._exit(0)

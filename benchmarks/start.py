@@ -22,22 +22,35 @@ def floor() -> None:
 
 
 def product(folder: str) -> None:
-    """The real command, until the list is on screen and the entry bar has the focus."""
-    from PySide6.QtCore import QTimer
-
+    """The real command, until the list and the entry bar are on screen."""
     from app.cli import main
+
+    class Watcher:
+        """Imported any sooner, the window's code would not load as it does for a user."""
+
+        def find_spec(self, name: str, *_where: object) -> None:
+            if name == "app.ui._diario.screen":
+                _watch_first_frame()
+
+    sys.meta_path.insert(0, Watcher())
+    sys.argv = ["campale", "--data", folder]
+    main()
+
+
+def _watch_first_frame() -> None:
+    from PySide6.QtCore import QCoreApplication, QEvent, QObject
+
     from app.ui._diario.pages import Pages
 
+    after_frame = type("AfterFrame", (QObject,), {"customEvent": _ready})()
     paint = Pages.paintEvent
 
     def painted(self: Pages, event: object) -> None:
         paint(self, event)
         if self.lines:
-            QTimer.singleShot(0, _ready)
+            QCoreApplication.postEvent(after_frame, QEvent(QEvent.Type.User), 1)
 
     Pages.paintEvent = painted
-    sys.argv = ["campale", "--data", folder]
-    main()
 
 
 if __name__ == "__main__":

@@ -6,7 +6,8 @@ from app.domain.board import Board
 from app.domain.forces import Forces, Relief, due_for_relief, forces
 from app.domain.interventions import Intervention
 from app.domain.squads import Status
-from app.domain.watch import Watch, watch
+from app.domain.times import MINUTE
+from app.domain.watch import AMBER_MINUTES, Watch, watch
 from app.domain.worklists import open_interventions, still_missing, to_call_back
 
 
@@ -33,7 +34,15 @@ def overview(board: Board, now: int) -> Overview:
 
 def unheard(board: Board, now: int) -> list[Watch]:
     """Squads in alarm, then those whose alarm was acknowledged and that are still not heard."""
-    out = (s for s in board.squads.values() if s.status is Status.ON_SCENE or s.eta is not None)
+    lately = now - (board.interval - AMBER_MINUTES) * MINUTE
+    on_scene = Status.ON_SCENE
+    # The window asks at every change: those heard lately are passed over without a `Watch`.
+    out = [
+        each
+        for each in board.squads.values()
+        if each.eta is not None
+        or (each.status is on_scene and not (each.contacts and lately < each.contacts[-1] <= now))
+    ]
     watched = (watch(board, squad, now) for squad in out)
     found = [each for each in watched if each.level or is_unheard(board, each)]
     return sorted(found, key=lambda each: (-each.level, -(each.silent_minutes or 0)))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import lru_cache
+from operator import attrgetter
 
 from msgspec.structs import astuple
 
@@ -30,7 +31,7 @@ _FILLERS = re.compile(
 
 
 def counts_by_state(board: Board) -> dict[State, int]:
-    counts = Counter(each.state for each in board.interventions.values())
+    counts = Counter(map(attrgetter("state"), board.interventions.values()))
     return {state: counts[state] for state in State}
 
 

@@ -1,5 +1,6 @@
 """What the screens share: the post, its latest state, and the threads that do the work."""
 
+import gc
 import shutil
 import tempfile
 import threading
@@ -26,6 +27,9 @@ from app.ui._notices import Action, Notices
 from app.ui._worker import Failed, T, Worker
 
 _POLL_MS = 500
+_OBJECTS_BETWEEN_COLLECTIONS = 2000
+_NEXT_FRAMES_MS = 40
+_HALF_A_FRAME = 0.008
 _SHOW_PROGRESS_AFTER = 0.3
 
 
@@ -65,7 +69,7 @@ def _snapshot(post: Post) -> Snapshot:
 
 
 class Desk(QObject):
-    """Every write goes through one thread, so the window never waits for the disk or a lock."""
+    """Every write goes through one thread, so no slow disk or lock can hold the window up."""
 
     lines_added = Signal(object)
     changed = Signal()
@@ -88,6 +92,7 @@ class Desk(QObject):
         self._jobs: list[Job] = []
         self._mark: Mark | None = None
         self._board_is_due = True
+        self._postponed = 0
         self._last_trouble = ""
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
@@ -105,7 +110,7 @@ class Desk(QObject):
 
     @property
     def is_idle(self) -> bool:
-        return not (self.writer.pending or self.reader.pending or self._jobs)
+        return not (self.writer.pending or self.reader.pending or self._jobs or self._postponed)
 
     def start(self) -> None:
         """Raises `CampaleError` if the store does not open."""
@@ -119,6 +124,10 @@ class Desk(QObject):
         def loaded(board: Board) -> None:
             self.board, self.has_board = board, True
             self.board_changed.emit()
+            # All this lives as long as the window. Left to the collector, each of its full
+            # rounds would hold up a key press.
+            gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
         def failed(error: CampaleError) -> None:
             self.has_board = True  # Every later look tries again.
@@ -126,11 +135,20 @@ class Desk(QObject):
 
         self.reader.submit(self.post.board.read, loaded, failed)
 
+    def soon(self, action: Callable[[], object], milliseconds: int = _NEXT_FRAMES_MS) -> None:
+        """What can wait until the result of a key press is on screen."""
+
+        def run() -> None:
+            self._postponed -= 1
+            if self._timer.isActive():
+                action()
+
+        self._postponed += 1
+        QTimer.singleShot(milliseconds, self, run)
+
     def warn_of(self, done: Done[Any]) -> None:
         if done.warnings:
-            self.notices.warn("board", " ".join(done.warnings))
-        else:
-            self.notices.remove("board")
+            self.soon(lambda: self.notices.remark(" ".join(done.warnings)))
 
     def resume(self) -> None:
         """After a repair or a restore, trust nothing that was read before."""
@@ -178,6 +196,7 @@ class Desk(QObject):
                 done(result)
 
         self.writer.submit(run, finish, failed or self.report)
+        self.writer.give_way(_HALF_A_FRAME)
 
     def job(
         self,

@@ -14,7 +14,7 @@ from app.ui._kit.theme import room
 
 _DONE_MS = 8_000
 _MOST = 2
-_PASSING = ("green", "blue")
+_REMARK_MS = 15_000
 _LONGEST = 700
 
 
@@ -28,16 +28,21 @@ class Notice(QFrame):
         self, text: str, tone: str, action: Action | None, dismiss: Callable[[], object]
     ) -> None:
         super().__init__()
-        self.text, self.tone = text, tone
+        self.passing, self._label = False, Paragraph()
         self.setProperty("tone", tone)
         self.buttons = [Button(*action)] if action else []
         self.buttons.append(Button(_("Chiudi l'avviso"), dismiss, "quiet", "close", bare=True))
         for button in self.buttons:
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        shown = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
-        self.line = row((Paragraph(shown), 1), *self.buttons)
+        self.line = row((self._label, 1), *self.buttons)
         self.line.setContentsMargins(12, 2, 2, 2)
         self.setLayout(self.line)
+        self.say(text)
+
+    def say(self, text: str) -> None:
+        self.text = text
+        self._label.setText(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
+        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
 
 
 class Notices(QWidget):
@@ -53,6 +58,8 @@ class Notices(QWidget):
         self._layer = QWidget(window)
         self._layer.setLayout(self._floating)
         self._layer.hide()
+        self._remark_timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
+        self._remark_timer.timeout.connect(lambda: self.remove("remark"))
         self.shown: dict[str, Notice] = {}
         self._column = column(gap=4)
         self._column.setContentsMargins(12, 8, 12, 0)
@@ -61,13 +68,17 @@ class Notices(QWidget):
 
     def done(self, text: str, action: Action | None = None) -> None:
         """Says that something worked, and goes away by itself."""
-        notice = self._add("done", text, "green", action)
+        notice = self._add("done", text, "green", action, passing=True)
         QTimer.singleShot(_DONE_MS, notice, lambda: self._expire(notice))
 
     def remark(self, text: str) -> None:
-        """Says why a key did nothing, and goes away by itself."""
-        notice = self._add("done", text, "blue", None)
-        QTimer.singleShot(_DONE_MS, notice, lambda: self._expire(notice))
+        """A caution that goes away by itself, or gives its place to the next."""
+        if notice := self.shown.get("remark"):
+            notice.say(text)
+            self._arrange()
+        else:
+            self._add("remark", text, "amber", None, passing=True)
+        self._remark_timer.start()
 
     def warn(
         self,
@@ -83,7 +94,7 @@ class Notices(QWidget):
         self._add(key, text, "red", action)
 
     def progress(self, key: str, text: str, cancel: Callable[[], object]) -> QProgressBar:
-        notice = self._add(key, text, "blue", Action(_("Interrompi"), cancel))
+        notice = self._add(key, text, "blue", Action(_("Interrompi"), cancel), passing=True)
         notice.buttons.pop().hide()
         bar = QProgressBar(textVisible=False, maximum=0)
         bar.setAccessibleName(text)
@@ -108,6 +119,8 @@ class Notices(QWidget):
         tone: str,
         action: Action | None,
         dismissed: Callable[[], object] | None = None,
+        *,
+        passing: bool = False,
     ) -> Notice:
         def dismiss() -> None:
             self.remove(key)
@@ -116,9 +129,9 @@ class Notices(QWidget):
 
         self.remove(key)
         notice = self.shown[key] = Notice(text, tone, action, dismiss)
-        (self._floating if tone in _PASSING else self._column).addWidget(notice)
+        notice.passing = passing
+        (self._floating if passing else self._column).addWidget(notice)
         self._arrange()
-        QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, text))
         return notice
 
     def _expire(self, notice: Notice) -> None:
@@ -127,8 +140,8 @@ class Notices(QWidget):
 
     def _arrange(self) -> None:
         """Older notices wait out of sight, so that the logbook keeps its room."""
-        passing = [each for each in self.shown.values() if each.tone in _PASSING]
-        staying = [each for each in self.shown.values() if each.tone not in _PASSING]
+        passing = [each for each in self.shown.values() if each.passing]
+        staying = [each for each in self.shown.values() if not each.passing]
         for notices in (passing, staying):
             for age, notice in enumerate(reversed(notices)):
                 notice.setVisible(age < _MOST)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -143,7 +143,6 @@ class Window(QWidget):
             self.workplace.content.insertWidget(1, self.notices)
             self._show(self.workplace)
             self.workplace.go(Key.DIARIO)
-            QTimer.singleShot(0, self.workplace, self.workplace.start)
         elif not emergency and (self.page is None or isinstance(self.page, RepairPage)):
             from app.ui._welcome import WelcomePage
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
@@ -39,6 +39,7 @@ class Worker(QObject):
         super().__init__(parent)
         self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
         self._stopped = False
+        self._last: Future[None] | None = None
         self.pending = 0
         self._answered.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
@@ -52,7 +53,12 @@ class Worker(QObject):
 
         if not self._stopped:
             self.pending += 1
-            self._thread.submit(run)
+            self._last = self._thread.submit(run)
+
+    def give_way(self, seconds: float) -> None:
+        """Pause for a job that is about to end, so that one frame shows its outcome too."""
+        if self._last and self.pending == 1:
+            wait([self._last], seconds)
 
     def stop(self, *, finish: bool = False) -> None:
         """Wait for the running job and, with `finish`, for the queued ones. No answer follows."""

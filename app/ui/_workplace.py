@@ -5,6 +5,8 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QWidget
 
 from app.domain.language import _
@@ -47,7 +49,7 @@ class Workplace(QWidget):
         self.upkeep = Upkeep(self.desk)
         self.screens: dict[Key, Screen] = {}
         self.current = self._wanted = Key.DIARIO
-        self._loaded = False
+        self._loaded = self._started = False
         self._interrupted: tuple[Key, QWidget] | None = None
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
@@ -83,7 +85,13 @@ class Workplace(QWidget):
     def in_exercise_folder(self) -> bool:
         return self._window.in_exercise_folder
 
-    def start(self) -> None:
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._started:
+            self._started = True
+            QTimer.singleShot(0, self, self._start)
+
+    def _start(self) -> None:
+        """Only once the operator can write: other threads would slow the first frame down."""
         self.desk.load_board()
         self.upkeep.start()
 

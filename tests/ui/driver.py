@@ -76,6 +76,7 @@ class Operator:
     def settle(self):
         for _round in range(3):
             QApplication.processEvents()
+            self.until(lambda: not self.window.workplace or self.window.desk.has_board)
             upkeep = self.window.workplace and self.window.workplace.upkeep.worker
             self.until(lambda w=upkeep: self.window.desk.is_idle and not (w and w.pending))
 

@@ -101,7 +101,7 @@ def test_a_busy_squad_gets_a_warning_and_a_queue(sit_at, post):
     me = sit_at(post)
     me.press("Ctrl+2", "Ctrl+G")
     me.write("aps1")
-    assert "P1-0001" in me.window.notices.shown["board"].text
+    assert "P1-0001" in me.window.notices.shown["remark"].text
     assert [item.badge for item in me.screen.list.items] == ["Sul posto", "Assegnato"]
     me.click("Togli APS 1")
     assert [item.badge for item in me.screen.list.items] == ["In attesa", "Sul posto"]

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from app.domain import times
 from app.domain.language import _, ngettext
-from app.domain.watch import Watch, alarms, board_warnings
+from app.domain.overview import unheard
+from app.domain.watch import Watch, board_warnings
 from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._keys import Key
@@ -27,6 +28,7 @@ class AlarmBanner(QWidget):
         super().__init__()
         self._desk, self._show_squad = desk, show_squad
         self.alarms: list[Watch] = []
+        self.unheard: list[Watch] = []
         self.siren = Siren(lambda: desk.scratch, self)
         self._sounded = 0
         self._red: set[str] = set()
@@ -70,7 +72,8 @@ class AlarmBanner(QWidget):
 
     def _judge(self) -> None:
         now = self._desk.post.now()
-        self.alarms = alarms(self._desk.board, now)
+        self.unheard = unheard(self._desk.board, now)
+        self.alarms = [each for each in self.unheard if each.level]
         red = {each.squad.id for each in self.alarms if each.overdue}
         if red - self._red or (red and abs(now - self._sounded) >= _SOUND_EVERY):
             self._sounded = now

@@ -1,6 +1,8 @@
 """Beside the diario: every squad at a glance, and the count of interventions."""
 
+from collections.abc import Iterable
 from functools import partial
+from itertools import chain
 from string import ascii_uppercase
 
 from PySide6.QtCore import QPoint, QSize, Qt, Signal
@@ -10,8 +12,8 @@ from PySide6.QtWidgets import QAbstractButton, QFrame, QSizePolicy
 from app.domain.board import Board
 from app.domain.interventions import State
 from app.domain.language import _
-from app.domain.overview import unheard
-from app.domain.squads import Status
+from app.domain.squads import Presence, Status
+from app.domain.watch import Watch
 from app.domain.worklists import counts_by_state
 from app.ui._board import naming
 from app.ui._board.pad import Pad
@@ -23,16 +25,27 @@ from app.ui._kit.layouts import STRETCH, box, column, framed, row, scrolling, ti
 from app.ui._kit.theme import TOUCH, font, look, px
 from app.ui._screen import Shell
 
-_ORDER = (Status.ON_SCENE, Status.EN_ROUTE, Status.RETURNING, Status.AVAILABLE, Status.RESTING)
-_RANKS = {status: rank for rank, status in enumerate(_ORDER)}
+_ORDER = (
+    Status.ON_SCENE,
+    Status.EN_ROUTE,
+    Status.RETURNING,
+    Status.AVAILABLE,
+    Status.RESTING,
+    Status.OUT_OF_SERVICE,
+    Presence.EXPECTED,
+)
 
 
-def by_attention(board: Board, now: int) -> list[str]:
+def by_attention(board: Board, silent: Iterable[Watch]) -> list[str]:
     """Squads in alarm, then those at work, then the rest, then those still to arrive."""
-    first = dict.fromkeys(each.squad.id for each in unheard(board, now))
-    here = [each for each in board.squads.values() if not each.away and each.id not in first]
-    here.sort(key=lambda each: _RANKS.get(each.status, len(_ORDER)) if each.present else 99)
-    return [*first, *(each.id for each in here)]
+    first = dict.fromkeys(each.squad.id for each in silent)
+    groups: dict[object, list[str]] = {each: [] for each in _ORDER}
+    arrived = Presence.ARRIVED
+    for id, each in board.squads.items():
+        group = groups.get(each.status if each.presence is arrived else each.presence)
+        if group is not None and id not in first:
+            group.append(id)
+    return [*first, *chain.from_iterable(groups.values())]
 
 
 class _Squads(ItemList):
@@ -44,14 +57,14 @@ class _Squads(ItemList):
         self.letters: dict[str, str] = {}
         self.verticalScrollBar().valueChanged.connect(self._letter)
 
-    def refresh(self) -> None:
+    def refresh(self, silent: Iterable[Watch]) -> None:
         board, now = self._desk.board, self._desk.post.now()
 
         def describe(id: str) -> Item:
             item = naming.squad_item(board, board.squads[id], now)
             return item._replace(letter=self.letters.get(id, ""))
 
-        keys = by_attention(board, now)
+        keys = by_attention(board, silent)
         if self.letters:
             keys = list(dict.fromkeys([*(k for k in self.keys if k in board.squads), *keys]))
         self.show_keys(keys, describe)
@@ -138,8 +151,11 @@ class SquadColumn(QFrame):
     def refresh(self) -> None:
         if not self.isVisible():
             return
+        self.list.refresh(self._shell.alarm.unheard)
+        self._desk.soon(self._count)
+
+    def _count(self) -> None:
         board = self._desk.board
-        self.list.refresh()
         self.forces.setText(naming.forces_line(board))
         counts = counts_by_state(board)
         running = counts[State.ASSIGNED] + counts[State.ON_SCENE] + counts[State.SUSPENDED]
@@ -159,7 +175,6 @@ class PadPanel(QFrame):
         body = scrolling(column(self.pad, STRETCH))
         self.setLayout(column(title_row(self.title, self.closed.emit), (body, 1), gap=2, margin=10))
         self.setFocusProxy(self.pad)
-        self.pad.recorded.connect(self.closed)
 
     def show_squad(self, id: str) -> None:
         self.title.setText(self._desk.board.squads[id].name)

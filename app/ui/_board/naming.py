@@ -17,7 +17,7 @@ from app.domain.interventions import (
 from app.domain.language import _, ngettext
 from app.domain.overview import is_unheard
 from app.domain.people import DETAIL_LABELS, PERSON_STATE_NAMES, Person, PersonState
-from app.domain.squads import CARD_LABELS, PRESENCE_NAMES, STATUS_NAMES, Squad, Status
+from app.domain.squads import CARD_LABELS, PRESENCE_NAMES, STATUS_NAMES, Presence, Squad, Status
 from app.domain.watch import Level, Watch, watch
 from app.domain.worklists import is_due_a_call, people_of
 from app.ui._kit.items import Item
@@ -57,7 +57,8 @@ def span(minutes: int) -> str:
 
 
 def forces_line(board: Board) -> str:
-    present = [each.people for each in board.squads.values() if each.present]
+    arrived = Presence.ARRIVED
+    present = [each.people for each in board.squads.values() if each.presence is arrived]
     said = ngettext("{n} in campo · {people} unità", "{n} in campo · {people} unità", len(present))
     return said.format(people=sum(present))
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout
 
 from app.domain.board import Done
@@ -17,8 +17,8 @@ from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._editor import time_field
 from app.ui._forms import Form
-from app.ui._kit.controls import Button, Field, Remark, typed
-from app.ui._kit.layouts import Flow, box, captioned, row
+from app.ui._kit.controls import Button, Elided, Field, restyle, typed
+from app.ui._kit.layouts import Flow, box, captioned, column, row
 
 _DIGITS: dict[str, Status | Report] = {
     **dict(zip("123456", Status, strict=True)),
@@ -43,7 +43,7 @@ class Pad(Form):
         super().__init__(desk, _("Registra"))
         self.squad = ""
         self._chosen: Status | Report = Report.UPDATE
-        self.state = Remark()
+        self.state, self.task = Elided("", "heading"), Elided("", "muted")
         self.buttons = {
             what: Button(f"{digit}  {_short_name(what)}", partial(self.press, what), "key")
             for digit, what in _DIGITS.items()
@@ -60,7 +60,7 @@ class Pad(Form):
         self.time.returnPressed.connect(self.setFocus)
         self.note.textEdited.connect(lambda text: desk.drafts.put(self._key, typed(text)))
         self.lay_out(
-            self.state,
+            box(column(self.state, self.task, gap=0)),
             grid,
             self.error,
             captioned(self.note),
@@ -107,11 +107,16 @@ class Pad(Form):
             self.press(_DIGITS[key])
         return key in _DIGITS
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
     def refresh(self) -> None:
         board, now = self.desk.board, self.desk.post.now()
-        if squad := board.squads.get(self.squad):
+        if self.isVisible() and (squad := board.squads.get(self.squad)):
             item = naming.squad_item(board, squad, now)
-            self.state.say(naming.joined(item.badge, item.aside, item.detail[:80]), item.alert)
+            self.state.setText(naming.joined(item.badge, item.aside))
+            restyle(self.state, "ink", item.alert)
+            self.task.setText(item.detail)
             self.acknowledge.setEnabled(bool(watch(board, squad, now).level))
 
     @property

@@ -6,6 +6,7 @@ from pathlib import Path
 from app.domain.board import Board, Done, RollCall, Step
 from app.domain.forces import PHASES, due_for_relief, relief
 from app.domain.language import _, ngettext
+from app.domain.overview import unheard
 from app.domain.progress import Progress
 from app.domain.squad_names import matching_squads
 from app.domain.squads import PRESENCE_NAMES, Presence, Squad
@@ -28,7 +29,11 @@ def _calling(board: Board) -> bool:
 
 def _views() -> dict[str, View]:
     return {
-        "here": View(_("In campo"), by_attention, _("Nessuna squadra. Ctrl+N registra la prima.")),
+        "here": View(
+            _("In campo"),
+            lambda board, now: by_attention(board, unheard(board, now)),
+            _("Nessuna squadra. Ctrl+N registra la prima."),
+        ),
         "expected": View(
             _("Attese"),
             lambda board, _now: [

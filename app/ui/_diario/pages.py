@@ -14,7 +14,7 @@ from app.ui._desk import Desk
 from app.ui._diario.lines import LineList
 
 _PAGE = 40
-_MOST = 300
+_MOST = 160
 _MARGIN_PX = 400
 _START = (-1, 0, "")
 

@@ -28,6 +28,8 @@ from app.ui._kit.controls import Button
 from app.ui._kit.layouts import column, framed, row
 from app.ui._screen import Screen, Shell
 
+_CONFIRMATION_MS = 200
+
 
 class DiarioScreen(Screen):
     def __init__(self, shell: Shell) -> None:
@@ -92,7 +94,8 @@ class DiarioScreen(Screen):
     @cached_property
     def pad(self) -> PadPanel:
         panel = PadPanel(self.desk)
-        panel.closed.connect(self._pad_closed)
+        panel.closed.connect(self.back)
+        panel.pad.recorded.connect(self._status_recorded)
         self.shell.alarm.ticked.connect(panel.pad.refresh)
         return panel
 
@@ -133,14 +136,21 @@ class DiarioScreen(Screen):
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
 
-    def _pad_closed(self) -> None:
-        if self.panels.current is self.pad:
-            had_focus = self.isVisible() and self.pad.isAncestorOf(self.focusWidget())
-            if had_focus:
-                self.enter()
-            self.panels.go_home()
-            if had_focus:
-                self.shell.end_detour()
+    def _status_recorded(self) -> None:
+        """The cursor goes back at once. The panel shows the new status for a moment longer."""
+
+        def close() -> None:
+            if self.panels.current is self.pad and not self._pad_has_focus():
+                self.panels.go_home()
+
+        if self._pad_has_focus():
+            self.enter()
+            self.shell.end_detour()
+        self.desk.soon(close, _CONFIRMATION_MS)
+
+    def _pad_has_focus(self) -> bool:
+        focused = self.window().focusWidget()
+        return focused is not None and self.pad.isAncestorOf(focused)
 
     def _close_panel(self) -> None:
         self.enter()
