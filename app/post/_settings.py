@@ -2,6 +2,7 @@
 
 import gettext
 import io
+from functools import cache
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
@@ -19,9 +20,11 @@ class Settings(Struct, frozen=True):
 
 def speak(code: str) -> None:
     """Show messages in this language from now on. Italian needs no catalogue."""
-    if code == "it":
-        language.install(gettext.NullTranslations())
-        return
+    language.install(gettext.NullTranslations() if code == "it" else _catalogue(code))
+
+
+@cache
+def _catalogue(code: str) -> gettext.GNUTranslations:
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
@@ -29,4 +32,4 @@ def speak(code: str) -> None:
     with (RESOURCES / "translations" / f"{code}.po").open("rb") as source:
         write_mo(compiled, read_po(source))
     compiled.seek(0)
-    language.install(gettext.GNUTranslations(compiled))
+    return gettext.GNUTranslations(compiled)

@@ -114,8 +114,9 @@ class Desk(QObject):
 
     def start(self) -> None:
         """Raises `CampaleError` if the store does not open."""
-        self._mark = None
-        self.state = self._look().snapshot or Snapshot()
+        status = self.post.status()
+        # Enough for the first frame. With no mark, the next look reads all the rest.
+        self.state = Snapshot(status.seat, status.operator, status.emergency)
         self._timer.start()
 
     def load_board(self) -> None:
@@ -133,6 +134,7 @@ class Desk(QObject):
             self.has_board = True  # Every later look tries again.
             self.report(error)
 
+        self._poll()
         self.reader.submit(self.post.board.read, loaded, failed)
 
     def soon(self, action: Callable[[], object], milliseconds: int = _NEXT_FRAMES_MS) -> None:

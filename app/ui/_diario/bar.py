@@ -190,7 +190,9 @@ class EntryBar(QFrame):
         entry = self._sending.pop(receipt).entry
         self.last_recorded = done.line if isinstance(done, Done) else str(done)
         self._save()
-        self.fields.remember(entry.source.strip(), entry.addressee.strip())
+        self._desk.soon(
+            partial(self.fields.remember, entry.source.strip(), entry.addressee.strip())
+        )
         self._desk.notices.remove("unrecorded")
         now = self._desk.post.now()
         time, today = now if entry.time is None else entry.time, times.day_of(now)

@@ -116,7 +116,7 @@ class EntryFields(QObject):
         for area in (self.text, self.notes):
             area.files_given.connect(self.tray.take)
         desk.state_changed.connect(self._refresh)
-        desk.board_changed.connect(self._board_changed)
+        desk.board_changed.connect(lambda: desk.soon(self._board_changed))
         self._board_changed()
         self._refresh()
 
@@ -202,7 +202,8 @@ class EntryFields(QObject):
     def _refresh(self) -> None:
         state = self._desk.state
         self.function.offer((each.name, each.name) for each in self._desk.emergency.functions)
-        self.decided_by.offer(state.operators)
+        if state.operators:
+            self.decided_by.offer(state.operators)
         self.remember(*state.recent_names)
 
     def _edited(self) -> None:

@@ -152,6 +152,15 @@ class LineList(QTableView):
             bar.setValue(self.verticalHeader().sectionPosition(position) - anchor[1])
         self.arranging = False
 
+    def add_line(self, line: Line, band: str, *, to_bottom: bool) -> None:
+        """Like `show_lines` with one more at the end, without going over the others."""
+        self.arranging = True
+        self._append([Row(line, band, self.columns, self._today(), self._whole)])
+        self.updateGeometries()
+        if to_bottom:
+            self.verticalScrollBar().setValue(self.verticalScrollBar().maximum())
+        self.arranging = False
+
     def reveal(self, id: str, *, select: bool = False) -> None:
         if (position := self._position(id)) is not None:
             self.scrollTo(self._model.index(position))

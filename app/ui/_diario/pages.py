@@ -118,6 +118,11 @@ class Pages(LineList):
             self._read_again()
             return
         lines, follows = self.lines, self._follows()
+        self.unseen += len(added)
+        if len(added) == 1 and 0 < len(lines) < _MOST and self._comes_next(lines[-1], added[0]):
+            self.add_line(added[0], "", to_bottom=follows)
+            self._settle()
+            return
         known = {line.id for line in lines}
         for line in added:
             too_early = lines and self._more_before and line.position < lines[0].position
@@ -125,8 +130,11 @@ class Pages(LineList):
             if not (too_early or too_late or line.id in known):
                 lines.append(line)
         lines.sort(key=lambda line: line.position)
-        self.unseen += len(added)
         self._show(self._trimmed(lines, follows), to_bottom=follows)
+
+    def _comes_next(self, last: Line, line: Line) -> bool:
+        same_day = times.day_of(last.entry.time) == times.day_of(line.entry.time)
+        return same_day and not self._more_after and last.position < line.position
 
     def _trimmed(self, lines: list[Line], follows: bool) -> list[Line]:
         if len(lines) <= _MOST:

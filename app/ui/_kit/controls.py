@@ -255,8 +255,7 @@ class Choice(QComboBox):
         super().__init__()
         self.setAccessibleName(name)
         self.setProperty("role", role)
-        self.setView(_choices())
-        self.setItemDelegate(QStyledItemDelegate(self))
+        self._has_list = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -288,8 +287,15 @@ class Choice(QComboBox):
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
 
+    def showPopup(self) -> None:
+        if not self._has_list:  # Most are never opened, and each list slows the start.
+            self._has_list = True
+            self.setView(_choices())
+            self.setItemDelegate(QStyledItemDelegate(self))
+        super().showPopup()
+
     def hidePopup(self) -> None:
-        was_open = self.view().isVisible()
+        was_open = self._has_list and self.view().isVisible()
         super().hidePopup()
         if was_open:
             self.list_closed.emit()
