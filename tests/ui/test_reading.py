@@ -47,7 +47,7 @@ def test_scrolling_reaches_every_entry_and_holds_only_a_few_hundred(sit_at, post
         seen.clear()
         for _page in range(20):
             seen.update(me.listed)
-            assert len(me.listed) <= 300
+            assert len(me.listed) <= 160
             bar = view.verticalScrollBar()
             bar.setValue(getattr(bar, edge)())
             before = at_top(view)
@@ -91,7 +91,7 @@ def test_someone_watching_the_end_sees_new_entries_arrive(sit_at, post):
         me.notice_news()
         assert me.diario.list.at_latest
     assert me.listed[-1] == "Nuova 7.39"
-    assert len(me.listed) <= 300
+    assert len(me.listed) <= 160
 
 
 def test_search_and_filters_narrow_the_list_and_escape_clears_them(sit_at, post):

@@ -102,10 +102,13 @@ def test_a_draft_that_was_recorded_just_before_the_crash_does_not_come_back(me, 
 
 
 def test_on_a_full_disk_the_text_stays_and_the_window_does_not_close_on_it(me, post):
+    slow_disk = threading.Event()
+    me.window.desk.write(slow_disk.wait)
     with full_disk():
         me.type("Prima")
         me.press("Return", wait=False)
         me.type("Seconda")
+        slow_disk.set()
         me.settle()
         waiting = me.sees
         me.press("Return")
