@@ -6,14 +6,18 @@ import click
 
 from app import __version__
 from app.cli import (
+    _bundle,
     _care,
     _emergency,
     _exchange,
     _interventions,
+    _linking,
     _log,
     _people,
+    _posts,
     _print,
     _seat,
+    _server,
     _sheets,
     _squads,
     _values,
@@ -60,6 +64,10 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         _care.backup,
         _care.restore,
         _care.recover,
+        *_linking.COMMANDS,
+        *_bundle.COMMANDS,
+        *_posts.COMMANDS,
+        *_server.COMMANDS,
     ],
 )
 @option(

@@ -10,8 +10,10 @@ from app.domain.functions import FunctionSet
 from app.domain.posts import LogOpened, OperatorSet, PinChanged
 from app.domain.records import Record
 from app.domain.sheets import Form, SheetCut, SheetRegistered
+from app.domain.trust import ChannelOpened, PostMerged, Vouched
 
 _KINDS: tuple[type[Record], ...] = (
+    ChannelOpened,
     EmergencyOpened,
     EmergencySet,
     Entry,
@@ -21,8 +23,10 @@ _KINDS: tuple[type[Record], ...] = (
     LogOpened,
     OperatorSet,
     PinChanged,
+    PostMerged,
     SheetCut,
     SheetRegistered,
+    Vouched,
 )
 BOARD_KINDS: tuple[type[Record], ...] = (
     squads.SquadCheckedIn,

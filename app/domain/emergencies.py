@@ -63,6 +63,8 @@ class EmergencySet(Record, frozen=True):
     room_lead: str | None = None
     closed: bool | None = None
     post_name: str | None = None
+    under: str | None = None
+    """The regional or national CODEM that gathers this one. Empty for none."""
 
     def facts(self, event: str) -> Iterator[Fact]:
         for field in self.__struct_fields__:

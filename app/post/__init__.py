@@ -2,19 +2,25 @@
 
 from app.post._care import Restored, Verification
 from app.post._importing import Imported
+from app.post._membership import Device
 from app.post._post import Changes, Mark, Post, Status, default_folder
+from app.post._replica import Backlog, LogInfo, Taken
 from app.post._settings import Settings
 from app.post._sheets import Briefing
 
 __all__ = [
+    "Backlog",
     "Briefing",
     "Changes",
+    "Device",
     "Imported",
+    "LogInfo",
     "Mark",
     "Post",
     "Restored",
     "Settings",
     "Status",
+    "Taken",
     "Verification",
     "default_folder",
 ]

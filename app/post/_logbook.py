@@ -18,7 +18,9 @@ from app.store._store import Reader, Writer
 
 
 def all_emergencies(reader: Reader) -> list[Emergency]:
-    return list(_facts.emergencies(reader.connection, reader.state.emergency))
+    state = reader.state
+    home = state.seat.post if state.seat else ""
+    return list(_facts.emergencies(reader.connection, state.emergency, home))
 
 
 def find_emergency(reader: Reader, scope: str) -> Emergency | None:

@@ -28,11 +28,14 @@ from app.post._diario import Diario
 from app.post._emergencies import Emergencies
 from app.post._interventions import Interventions
 from app.post._logbook import Logbook, all_emergencies, find_emergency
+from app.post._membership import Membership
 from app.post._operators import Operators, enrol
 from app.post._people import People
+from app.post._replica import Replica
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
 from app.post._squads import Squads
+from app.post._transit import Files, Notes
 from app.post._window_lock import WindowLock
 from app.store import _board, _entries, _events
 from app.store._folder import DataFolder
@@ -105,6 +108,10 @@ class Post:
         self.squads = Squads(self.board)
         self.interventions = Interventions(self.board)
         self.people = People(self.board)
+        self.replica = Replica(self._store)
+        self.membership = Membership(self._store)
+        self.files = Files(self._store)
+        self.notes = Notes(self._store)
         self.care = Care(self._store, self._window, self.settings)
 
     def __enter__(self) -> Self:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +21,11 @@ def refuse_if_too_large(name: str, size: int) -> None:
         raise Refused(message.format(name=name, limit=MAX_ATTACHMENT_SIZE // 2**20))
 
 
+def _hash_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 class Attachments:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -31,11 +37,9 @@ class Attachments:
         return self._folder.glob(_HASH_NAME)
 
     def is_intact(self, sha256: str) -> bool:
-        try:
-            with self.path(sha256).open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest() == sha256
-        except OSError:
-            return False
+        with suppress(OSError):
+            return _hash_of(self.path(sha256)) == sha256
+        return False
 
     def add(self, name: str, source: IO[bytes]) -> tuple[str, int]:
         """Put the content safely on disk, and return its hash and size."""
@@ -52,6 +56,33 @@ class Attachments:
                 if not self.is_intact(digest.hexdigest()):
                     publish(scratch, self.path(digest.hexdigest()))
         return digest.hexdigest(), size
+
+    def received(self, sha256: str) -> int:
+        with suppress(OSError):
+            return self._part(sha256).stat().st_size
+        return 0
+
+    def receive(self, sha256: str, size: int, offset: int, data: bytes) -> int:
+        """Add to a file that comes in pieces. It gets its name once its hash proves right."""
+        part = self._part(sha256)
+        with explained(self._folder):
+            if self.path(sha256).exists():
+                return size
+            if offset != self.received(sha256):
+                return self.received(sha256)
+            self._folder.mkdir(exist_ok=True)
+            with part.open("ab") as file:
+                file.write(data)
+            if offset + len(data) < size:
+                return offset + len(data)
+            if _hash_of(part) != sha256:
+                part.unlink()
+                return 0
+            publish(part, self.path(sha256))
+            return size
+
+    def _part(self, sha256: str) -> Path:
+        return self._folder / f"{sha256}.arriving"
 
     def copy_from(self, other: "Attachments") -> None:
         """Take the files that are missing here."""

@@ -1,7 +1,7 @@
 """Reads the `facts` view: emergencies, functions, operators, and any other latest value."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from app.domain.emergencies import Alert, Emergency, Level
 from app.domain.functions import STANDARD, Function
 from app.domain.text import fold
+from app.domain.trust import same_posts
 from app.store._events import batches
 from app.store._memo import remembered
 from app.store._prepared import Query
@@ -66,15 +67,34 @@ def functions_from(values: Iterable[Value]) -> tuple[Function, ...]:
     return tuple(found.values())
 
 
-@remembered(facts)
+@remembered(facts, scopes)
+def owners(connection: Connection) -> Mapping[str, str]:
+    """The post that opened each emergency scope and each channel."""
+    opened = [(row.scope, row.post) for row in connection.execute(_SCOPES)]
+    opened += [(each.scope, each.subject) for each in history(connection, "channel")]
+    return dict(reversed(opened))
+
+
+@remembered(facts, scopes)
+def ids_of_post(connection: Connection, post: str) -> frozenset[str]:
+    """More than one if its seats were set up apart."""
+    of = owners(connection)
+    claims = {
+        (of.get(each.scope, each.scope), each.subject) for each in history(connection, "merge")
+    }
+    return same_posts(post, claims)
+
+
+@remembered(facts, scopes)
 def operator_names(connection: Connection, post: str) -> tuple[str, ...]:
-    known = latest(history(connection, "operator", (post,))).values()
+    within = tuple(sorted(ids_of_post(connection, post)))
+    known = latest(history(connection, "operator", within)).values()
     return tuple(sorted((fields["name"] for fields in known if fields["active"]), key=fold))
 
 
 @remembered(facts, scopes)
-def emergencies(connection: Connection, writing_in: str) -> tuple[Emergency, ...]:
-    """Every post's logbooks, oldest first."""
+def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Emergency, ...]:
+    """Every post's logbooks, oldest first. A post with several ids goes by `home`, or the least."""
     openings: dict[str, Any] = {}
     for row in connection.execute(_SCOPES):
         openings.setdefault(row.scope, row)
@@ -85,10 +105,11 @@ def emergencies(connection: Connection, writing_in: str) -> tuple[Emergency, ...
     groups: defaultdict[tuple[str, bool, str], list[str]] = defaultdict(list)
     for scope, row in openings.items():
         codem = labels[scope].value if scope in labels else ""
-        groups[row.post, row.exercise, codem or scope].append(scope)
+        ids = ids_of_post(connection, row.post)
+        groups[home if home in ids else min(ids), row.exercise, codem or scope].append(scope)
 
     found = []
-    for members in groups.values():
+    for (post, _exercise, _label), members in groups.items():
         first = openings[members[0]]
         fields = latest(each for each in values if each.scope in members).get("", {})
         alert = Alert(fields.get("alert", Alert.S2))
@@ -98,7 +119,7 @@ def emergencies(connection: Connection, writing_in: str) -> tuple[Emergency, ...
             Emergency(
                 id=writing_in if writing_in in members else newest,
                 scopes=tuple(members),
-                post=first.post,
+                post=post,
                 post_name=fields.get("post_name", first.post_name),
                 exercise=first.exercise,
                 opened=min(openings[scope].opened for scope in members),

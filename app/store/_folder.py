@@ -21,6 +21,7 @@ class DataFolder:
         self.write_lock = self.root / "write.lock"
         self.window_lock = self.root / "window.lock"
         self.keys = self.root / "keys"
+        self.links = self.root / "links"
         self.attachments = self.root / "attachments"
         self.backups = self.root / "backups"
         self.printouts = self.root / "printouts"
@@ -44,7 +45,7 @@ class DataFolder:
         target = _real(path)
         own = [_real(each) for each in vars(self).values() if each != self.root]
         beside = (_real(self.database).with_name(f"campale.db-{end}") for end in ("wal", "shm"))
-        inside = (_real(self.keys), _real(self.attachments))
+        inside = (_real(self.keys), _real(self.links), _real(self.attachments))
         if target in (*own, *beside) or target.parent in inside:
             message = _("{path} fa parte dell'archivio di Campale. Scegli un altro nome.")
             raise Refused(message.format(path=path))

@@ -1,4 +1,4 @@
-"""The device's signing key: in the system's keyring or, failing that, in a private file."""
+"""The signing key and other secrets: in the system's keyring or, failing that, in a file."""
 
 import logging
 import threading
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from app._files import write_file
+from app._files import explained, write_file
 
 _SERVICE = "campale"
 # A locked keyring waits for a password that nobody may be there to type.
@@ -41,40 +41,47 @@ class Keys:
         with self._lock:
             if self._made is None:
                 key = Ed25519PrivateKey.generate()
-                self._keep(device_of(key), key.private_bytes_raw().hex())
+                self.keep_secret(device_of(key), key.private_bytes_raw().hex())
                 self._made = self._known[device_of(key)] = key
             return self._made
 
     def fell_back_to_file(self, device: str) -> bool:
         return self._use_keyring and self._file(device).is_file()
 
-    def _file(self, device: str) -> Path:
-        return self._folder / f"{device[:32]}.key"
-
-    def _load(self, device: str) -> Ed25519PrivateKey | None:
+    def secret(self, name: str) -> str | None:
         def from_keyring() -> str | None:
             import keyring
 
-            return keyring.get_password(_SERVICE, device)
+            return keyring.get_password(_SERVICE, name)
 
         with suppress(OSError, ValueError):
-            file = self._file(device)
-            secret = file.read_text("ascii") if file.exists() else self._ask(from_keyring)
-            key = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(secret or ""))
-            return key if device_of(key) == device else None
+            file = self._file(name)
+            return file.read_text("ascii") if file.exists() else self._ask(from_keyring)
         return None
 
-    def _keep(self, device: str, secret: str) -> None:
+    def keep_secret(self, name: str, secret: str) -> None:
+        """`name` is random, so that two data folders of one user never share it."""
+
         def into_keyring() -> str | None:
             import keyring
 
-            keyring.set_password(_SERVICE, device, secret)
+            keyring.set_password(_SERVICE, name, secret)
             # Some backends accept a secret and keep nothing.
-            return keyring.get_password(_SERVICE, device)
+            return keyring.get_password(_SERVICE, name)
 
         if self._ask(into_keyring) != secret:
-            self._folder.mkdir(mode=0o700, exist_ok=True)
-            write_file(self._file(device), secret.encode(), private=True)
+            with explained(self._folder):
+                self._folder.mkdir(mode=0o700, exist_ok=True)
+            write_file(self._file(name), secret.encode(), private=True)
+
+    def _file(self, name: str) -> Path:
+        return self._folder / f"{name[:32]}.key"
+
+    def _load(self, device: str) -> Ed25519PrivateKey | None:
+        with suppress(ValueError):
+            key = Ed25519PrivateKey.from_private_bytes(bytes.fromhex(self.secret(device) or ""))
+            return key if device_of(key) == device else None
+        return None
 
     def _ask(self, question: Callable[[], str | None]) -> str | None:
         """The keyring's answer, or None if it fails or stays silent."""

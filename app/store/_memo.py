@@ -15,7 +15,7 @@ from app.store._sqlite import driver
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 _Query = Callable[Concatenate[Connection, _P], _T]
-_KEPT = 32
+_KEPT = 512
 
 
 def remembered(*views: Table) -> Callable[[_Query[_P, _T]], _Query[_P, _T]]:

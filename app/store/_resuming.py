@@ -44,7 +44,7 @@ def _openings(events: Sequence[Event]) -> Iterator[tuple[bytes, Seat]]:
     for event in events:
         header = Header.decode(event.header)
         opened = read_record(header.type, event.body) if header.seq == 1 else None
-        if isinstance(opened, LogOpened):
+        if isinstance(opened, LogOpened) and opened.cause != "adopting":
             yield header.log, Seat(opened.seat, opened.tag, opened.post, opened.post_name)
 
 

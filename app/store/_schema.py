@@ -53,6 +53,14 @@ awaiting = Table(
     Column("event", LargeBinary, nullable=False),
 )
 
+# What a revoked device wrote after its revocation. It is shown, and has no effect.
+kept_apart = Table(
+    "kept_apart",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("event", LargeBinary, nullable=False),
+)
+
 seat_state = Table(
     "seat_state",
     metadata,
@@ -105,6 +113,7 @@ entries = Table(
     # The last three let a filter that matches little be answered from the index alone.
     Index("ix_entries_time", "scope", "time", "clock", "function", "kind", "has_attachments"),
     Index("ix_entries_sheet", "scope", "sealed", "day", "clock"),
+    Index("ix_entries_files", "scope", sqlite_where=sa.text("has_attachments = 1")),
     Index("ix_entries_amends", "amends", sqlite_where=sa.text("amends IS NOT NULL")),
 )
 

@@ -85,19 +85,31 @@ class Writer(Reader):
             self.apply_erasures()
         return ids
 
+    def append_with(self, key: Ed25519PrivateKey, scope: str, *records: Record) -> None:
+        """Sign with a key that this seat had before, in a log that takes nothing more."""
+        own = OwnLog(os.urandom(16), 0, NO_PREVIOUS.hex())
+        self._extend(key, scope, own, [self._opening(None, "adopting"), *records])
+
     def _sign(self, scope: str, records: Sequence[Record]) -> list[str]:
-        key = self._signing_key()
+        key = self.key()
         own = self.state.logs.get(scope)
         opening: list[Record] = []
         if own is None or own.ended:
-            seat = self.seat
-            follows, cause = (own.head, own.ended) if own else (None, "")
-            opening = [LogOpened(seat.post, seat.post_name, seat.id, seat.tag, follows, cause)]
+            opening = [self._opening(own.head, own.ended) if own else self._opening(None, "")]
             own = self.state.logs[scope] = OwnLog(os.urandom(16), 0, NO_PREVIOUS.hex())
-        log = Log(bytes.fromhex(self.state.device), bytes.fromhex(scope), own.nonce)
+        return self._extend(key, scope, own, [*opening, *records])[len(opening) :]
+
+    def _opening(self, follows: str | None, cause: str) -> LogOpened:
+        seat = self.seat
+        return LogOpened(seat.post, seat.post_name, seat.id, seat.tag, follows, cause)
+
+    def _extend(
+        self, key: Ed25519PrivateKey, scope: str, own: OwnLog, records: Sequence[Record]
+    ) -> list[str]:
+        log = Log(key.public_key().public_bytes_raw(), bytes.fromhex(scope), own.nonce)
         clock = _events.latest_clock(self.connection)
         events = []
-        for record in (*opening, *records):
+        for record in records:
             body = self._completed(scope, record).encode()
             if len(body) > MAX_BODY:
                 raise Refused(_("La registrazione supera i 64 MB: dividila in più parti."))
@@ -119,7 +131,7 @@ class Writer(Reader):
             own.seq, own.head = own.seq + 1, event.id
             events.append(event)
         self._add(events)
-        return [event.id for event in events[len(opening) :]]
+        return [event.id for event in events]
 
     def take_in(self, events: Sequence[Event]) -> int:
         """Store authentic events from elsewhere, in any order. Returns how many were new."""
@@ -179,9 +191,10 @@ class Writer(Reader):
         else:
             _views.apply(self.connection, stored)
 
-    def _signing_key(self) -> Ed25519PrivateKey:
+    def key(self) -> Ed25519PrivateKey:
+        """The one to sign with. Asking for it ends the logs that must take no more events."""
         if self._key is None:
-            origin = _state.origin_of(self._folder, self.seat)
+            origin = _state.origin_of(self._folder, self.seat) if self.state.seat else ""
             if origin != self.state.origin:
                 self.state.end_logs("copied")
                 self.state.origin = origin
@@ -202,6 +215,7 @@ class Store:
         self.keys = Keys(folder.keys, use_keyring=use_keyring)
         self.pins = Pins(folder.pins)
         self.attachments = Attachments(folder.attachments)
+        self.listeners: list[Callable[[], object]] = []
 
     def exists(self) -> bool:
         with explained(self.folder.root):
@@ -234,6 +248,8 @@ class Store:
             if erasing and caught_up:
                 # Only the erasure itself waits: a long reader must not slow every later entry.
                 self._clear_traces(_SECONDS_FOR_READERS if writer.has_erased else 0)
+        for listener in self.listeners[:] if writer.added else ():
+            listener()
 
     def finish_erasing(self) -> bool:
         """Take up an erasure that a crash or a reader interrupted. Whether none is left."""

@@ -1,6 +1,7 @@
 """Checks the whole store: file, chains, signatures, mirror, views and attachments."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from hashlib import sha256
 from itertools import islice
 
@@ -15,7 +16,7 @@ from app.domain.language import N_, _, ngettext
 from app.domain.log import NO_PREVIOUS, Event, Header
 from app.domain.posts import LogOpened
 from app.domain.progress import Progress
-from app.store import _entries, _erasure, _events, _rotation, _state, _views
+from app.store import _entries, _erasure, _events, _origins, _rotation, _state, _views
 from app.store._schema import VIEWS, entries, events, logs
 from app.store._sqlite import copy_out, scratch_folder, transaction_on
 from app.store._store import Store
@@ -170,7 +171,7 @@ def _inspect_copy(
             )
         )
     found.record += _view_problems(copy, step)
-    found.attachments += islice(_attachment_problems(store, copy), _MAX_LISTED)
+    found.attachments += _attachment_problems(store, copy, found.warnings)[:_MAX_LISTED]
     if unread := copy.scalar(sa.select(sa.func.count()).where(entries.c.day.is_(None))):
         found.warnings.append(
             ngettext(
@@ -264,11 +265,31 @@ def _view_digests(connection: Connection) -> dict[str, int]:
     return digests
 
 
-def _attachment_problems(store: Store, copy: Connection) -> Iterator[str]:
-    seen = set()
-    for each in _entries.with_attachments(copy):
-        for attachment in each.entry.attachments:
-            if attachment.sha256 not in seen and not store.attachments.is_intact(attachment.sha256):
+def _attachment_problems(store: Store, copy: Connection, warnings: list[str]) -> list[str]:
+    """A file that another seat attached may simply not have arrived yet."""
+    seat = _state.load(copy).seat
+    here = {
+        log
+        for log, opened in _origins.openings(copy).items()
+        if seat and opened and opened.seat == seat.id
+    }
+    problems: dict[str, str] = {}
+    intact, awaited = cache(store.attachments.is_intact), set()
+    for each in list(_entries.with_attachments(copy)):
+        for file in (a for a in each.entry.attachments if not intact(a.sha256)):
+            event = _events.by_id(copy, [each.id]).get(each.id)
+            if event and event.log not in here and not store.attachments.path(file.sha256).exists():
+                awaited.add(file.sha256)
+            else:
                 message = _("L'allegato «{name}» della voce del {time} manca o è alterato.")
-                yield message.format(name=attachment.name, time=times.full_label(each.entry.time))
-            seen.add(attachment.sha256)
+                time = times.full_label(each.entry.time)
+                problems.setdefault(file.sha256, message.format(name=file.name, time=time))
+    if awaited:
+        warnings.append(
+            ngettext(
+                "Un allegato di un'altra postazione non è ancora arrivato.",
+                "{n} allegati di altre postazioni non sono ancora arrivati.",
+                len(awaited),
+            )
+        )
+    return list(problems.values())

@@ -52,6 +52,7 @@ def upgrade() -> None:
                 "BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
             )
     _table("awaiting", ["id"], id=Text, scope=Text, event=LargeBinary)
+    _table("kept_apart", ["id"], id=Text, event=LargeBinary)
     _table("seat_state", ["id"], id=Integer, state=LargeBinary)
 
     origin = {"event": Text, "scope": Text, "clock": Integer}
@@ -89,6 +90,9 @@ def upgrade() -> None:
         ["scope", "time", "clock", "function", "kind", "has_attachments"],
     )
     op.create_index("ix_entries_sheet", "entries", ["scope", "sealed", "day", "clock"])
+    op.create_index(
+        "ix_entries_files", "entries", ["scope"], sqlite_where=sa.text("has_attachments = 1")
+    )
     op.create_index(
         "ix_entries_amends", "entries", ["amends"], sqlite_where=sa.text("amends IS NOT NULL")
     )

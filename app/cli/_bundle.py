@@ -1,0 +1,5 @@
+"""Sync by USB stick."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""Other posts."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""The national server."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,1 @@
+"""The national server: docs/server.md."""

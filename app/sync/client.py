@@ -1,0 +1,129 @@
+"""Joining the server, and one whole sync over any link."""
+
+import secrets
+from collections.abc import Callable
+from contextlib import closing
+from hashlib import sha256
+
+from msgspec.structs import replace
+
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.domain.posts import Seat
+from app.domain.progress import Progress, unwatched
+from app.post import Post
+from app.sync import links
+from app.sync.carrying import Carrier
+from app.sync.certificates import pin_of
+from app.sync.exchange import Exchange, Outcome, Wire, ask
+from app.sync.invitations import Invitation
+from app.sync.links import SERVER, ServerLink
+from app.sync.messages import BATCH_EVENTS, Join, Joined, Route, Standing
+from app.sync.trouble import LinkFailed, Outage
+
+
+def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
+    """Enrol this laptop. One that is not set up becomes a seat of the invited post."""
+    link = ServerLink(invitation.url, invitation.pin, invitation.public, secrets.token_hex(16))
+    key, seat, token = post.membership.key(), post.status().seat, secrets.token_urlsafe(32)
+    request = Join(
+        invitation.secret,
+        key.public_key().public_bytes_raw(),
+        sha256(token.encode()).digest(),
+        b"",
+        bytes.fromhex(seat.post) if seat else secrets.token_bytes(16),
+        seat.tag if seat else "P1",
+        post.membership.may_merge_with(invitation.post_name),
+    )
+    request = replace(request, signature=key.sign(request.signed()))
+    with closing(wire or _https(link, None)) as opened:
+        joined = ask(opened, Route.JOIN, request, Joined)
+    post.notes.keep_secret(link.credential, token)
+    seat = post.membership.enter(joined.post.hex(), joined.post_name, joined.tags)
+    with links.editing(post) as saved:
+        saved.server, saved.standing = link, Standing()
+    with links.remembering(post, SERVER) as memory:
+        memory.theirs, memory.files = None, b""
+    return seat
+
+
+def server_token(post: Post) -> str:
+    token = post.notes.secret(_server(post).credential)
+    if not token:
+        raise LinkFailed(Outage.NO_TOKEN)
+    return token
+
+
+def server_wire(post: Post) -> Wire:
+    token = server_token(post)
+    return _https(_server(post), lambda: token)
+
+
+def sync_with_server(post: Post, progress: Progress = unwatched, *, files: bool = False) -> Outcome:
+    """With `files`, attachments travel even on the satellite setting."""
+    with closing(server_wire(post)) as wire:
+        return Session(post, SERVER, wire).run(progress, files=files)
+
+
+class Session:
+    """A link that is used again and again. After a failure it sends less at a time."""
+
+    def __init__(self, post: Post, link: str, wire: Wire) -> None:
+        self.files_mark = b""
+        self._post, self._link, self._wire = post, link, wire
+        self._limit, self._counted = BATCH_EVENTS, wire.used
+
+    def run(
+        self,
+        progress: Progress = unwatched,
+        *,
+        insist: bool = True,
+        files: bool = False,
+        give_way: Callable[[], bool] = lambda: False,
+        file_progress: Progress | None = None,
+    ) -> Outcome:
+        post, link, before, reached = self._post, self._link, self._wire.used, False
+        if link != SERVER:
+            post.membership.vouch_for_known(links.load(post).revoked())
+        exchange = Exchange(post, link, self._wire, insist=insist, limit=self._limit)
+        try:
+            exchange.run(progress)
+            self.files_mark, reached = exchange.files_mark, True
+            self._limit = min(2 * self._limit, BATCH_EVENTS)
+            if files or link != SERVER or not links.load(post).satellite:
+                carrier = Carrier(post, link, self._wire, exchange.outcome, give_way)
+                carrier.run(self.files_mark, file_progress or progress)
+        except LinkFailed as failure:
+            if failure.trouble is Outage.CUT:
+                self._limit = max(self._limit // 4, 1)
+            raise
+        finally:
+            count_bytes(post, link, self._wire.used - self._counted, reached=reached)
+            self._counted = self._wire.used
+        exchange.outcome.bytes = self._wire.used - before
+        return exchange.outcome
+
+
+def count_bytes(post: Post, link: str, used: int, *, reached: bool) -> None:
+    if used or reached:
+        with links.remembering(post, link) as memory:
+            memory.used += used
+            memory.used_since = memory.used_since or post.now()
+            memory.reached = post.now() if reached else memory.reached
+
+
+def _server(post: Post) -> ServerLink:
+    link = links.load(post).server
+    if link is None:
+        raise Refused(
+            _("Questo PC non è collegato a un server. Chiedi un invito e usa «campale join».")
+        )
+    return link
+
+
+def _https(link: ServerLink, token: Callable[[], str] | None) -> Wire:
+    from app.sync.https import Https
+
+    return Https(
+        link.url, lambda key: pin_of(key) == link.pin, token, public=link.public, proxy=True
+    )

@@ -1,0 +1,87 @@
+"""What this seat has been told to connect to, and what it remembers of each link."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from msgspec import Struct, field
+
+from app.domain.chains import Heads, Reason
+from app.domain.trust import Revocation
+from app.post import Backlog, Post
+from app.sync.messages import Standing
+
+SERVER = "server"
+"""The name of the server's link. A seat's link is named by its device key, in hexadecimal."""
+
+
+class ServerLink(Struct, frozen=True):
+    url: str
+    pin: bytes
+    public: bool
+    credential: str
+    """The name of its token in the keyring."""
+
+
+class Links(Struct):
+    server: ServerLink | None = None
+    standing: Standing = field(default_factory=Standing)
+    satellite: bool = False
+    """Attachments are held back from the server, and from there."""
+    listening: bool = False
+    port: int = 0
+    addresses: dict[str, str] = {}
+    """By device key, the `host:port` at which a seat last answered."""
+    senders: dict[str, str] = {}
+    """By device key, the names of other posts' laptops whose sticks have been accepted."""
+    dropped: dict[str, Revocation] = {}
+    """By device key, the seats that this one's operator no longer trusts."""
+
+    def revoked(self) -> dict[bytes, Revocation]:
+        return {each.device: each for each in (*self.dropped.values(), *self.standing.revoked)}
+
+
+class Refusal(Struct, frozen=True):
+    reason: Reason
+    time: int
+
+
+class Memory(Struct):
+    """Hints and figures. Without them the next exchange takes one request more."""
+
+    theirs: Heads | None = None
+    """The other side's heads. Every request checks them against a digest."""
+    refused_there: dict[bytes, Refusal] = {}
+    refused_here: dict[bytes, Refusal] = {}
+    files: bytes = b""
+    """The state of both sides' attachments when there was last none to carry."""
+    reached: int | None = None
+    """When an exchange last ended well."""
+    used: int = 0
+    used_since: int | None = None
+
+
+def load(post: Post) -> Links:
+    return post.notes.load("links", Links)
+
+
+@contextmanager
+def editing(post: Post) -> Iterator[Links]:
+    with post.notes.editing("links", Links) as links:
+        yield links
+
+
+def memory(post: Post, link: str) -> Memory:
+    return post.notes.load(link[:32], Memory)
+
+
+@contextmanager
+def remembering(post: Post, link: str) -> Iterator[Memory]:
+    with post.notes.editing(link[:32], Memory) as kept:
+        yield kept
+
+
+def waiting(post: Post, link: str) -> Backlog:
+    """What the other side is not known to have of this post's logs."""
+    own = {log for log, info in post.replica.logs().items() if info.own}
+    mine = {log: tips for log, tips in post.replica.heads().items() if log in own}
+    return post.replica.backlog(mine, memory(post, link).theirs or {})
