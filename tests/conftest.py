@@ -5,6 +5,7 @@ import pytest
 # Set before Qt or keyring is imported, and inherited by every process that a test starts.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+os.environ["CAMPALE_LAN_INTERFACE"] = "127.0.0.1"
 os.environ.pop("CAMPALE_DATA", None)
 
 from hypothesis import settings

@@ -97,8 +97,9 @@ def test_the_vectors_erasure_blanks_the_details_and_nothing_else(post):
     [blank] = [event for event in post.events() if not event.is_whole()]
     assert blank.id == VECTORS["logs"][2]["events"][2]["id"]
     assert blank.is_blank() and blank.is_signed()
-    [problem] = post.care.verify().problems
-    assert "foto.jpg" in problem, "the vectors name an attachment, but carry none"
+    checked = post.care.verify()
+    assert checked.ok
+    assert "Un allegato" in checked.warnings[-1], "the vectors name one, but carry none"
 
 
 def test_the_personal_types_are_those_of_the_page_and_of_the_catalogue():

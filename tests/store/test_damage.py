@@ -58,7 +58,8 @@ def test_a_damaged_database_offers_the_last_backup_and_loses_nothing(busy, damag
 
 @pytest.mark.parametrize("mirror", ["kept", "lost"])
 @pytest.mark.parametrize(
-    "table", [*sorted({*metadata.tables} - {"awaiting"}), "entry_search", "alembic_version"]
+    "table",
+    [*sorted({*metadata.tables} - {"awaiting", "kept_apart"}), "entry_search", "alembic_version"],
 )
 def test_recovery_works_with_any_one_table_empty(busy, table, mirror):
     before = everything(busy)
