@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from app.cli import _values
+from app.cli import _bundle, _values
 from app.cli._parsing import Command
 from app.cli._session import Session
 from app.domain.errors import CampaleError
@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from app.post import Restored
 
 
-@click.command(cls=Command, help=N_("Verifica l'archivio, oppure un PDF stampato da Campale."))
+@click.command(
+    cls=Command, help=N_("Verifica l'archivio, un PDF stampato da Campale o un pacchetto.")
+)
 @click.argument("file", type=_values.path, required=False)
+@_bundle.passphrase_option
 @click.pass_obj
-def verify(session: Session, file: Path | None) -> int:
+def verify(session: Session, file: Path | None, passphrase: str | None) -> int:
     try:
-        return _verify_store(session) if file is None else _verify_pdf(session, file)
+        return _verify_store(session) if file is None else _verify_file(session, file, passphrase)
     except CampaleError as error:
         # A script that reads `ok` must find it even when nothing could be checked.
         session.answer({"ok": False, "problems": [str(error)], "error": str(error)}, "")
@@ -39,6 +42,31 @@ def _verify_store(session: Session) -> int:
     lines = [sound] if found.ok else [_("L'archivio NON è integro."), *_bullets(found.problems)]
     value = {"events": found.events, "warnings": found.warnings}
     return _verdict(session, found.ok, found.problems, value, lines)
+
+
+def _verify_file(session: Session, file: Path, passphrase: str | None) -> int:
+    from app.sync import bundles
+
+    if not bundles.is_bundle(file):
+        return _verify_pdf(session, file)
+    found = _bundle.with_passphrase(
+        session,
+        passphrase,
+        lambda secret: bundles.inspect(session.post, file, secret, session.progress),
+    )
+    value = {
+        "known_device": found.known,
+        "fingerprint": found.fingerprint,
+        "post": found.post_name,
+        "seat": found.tag,
+        "created": _values.iso(found.created),
+        "events": found.events,
+        "files": found.files,
+    }
+    lines = [_("Il pacchetto è integro."), _bundle.describe(found)]
+    if not found.known:
+        lines.append(_("Questo PC non conosce il mittente: fatti confermare l'impronta."))
+    return _verdict(session, True, [], value, lines)
 
 
 def _verify_pdf(session: Session, file: Path) -> int:

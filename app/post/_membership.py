@@ -12,6 +12,7 @@ from app.domain.posts import Seat
 from app.domain.text import fold
 from app.domain.trust import PostMerged, Revocation, Vouched, vouched_for
 from app.post._logbook import all_emergencies
+from app.post._receiving import acknowledge
 from app.store import _facts, _origins
 from app.store._keys import device_of
 from app.store._store import Reader, Store, Writer
@@ -50,10 +51,23 @@ class Membership:
     def device(self) -> bytes:
         return self.key().public_key().public_bytes_raw()
 
+    def seat(self) -> Seat:
+        """Refuses a laptop that is not set up."""
+        with self._store.reading() as reader:
+            return reader.seat
+
     def members(self, revoked: Revoked) -> set[bytes]:
         """The devices that this one knows as seats of its post, less the revoked."""
         with self._store.reading() as reader:
             return members_of(reader, revoked) - revoked.keys()
+
+    def reached(self, revoked: Revoked) -> set[bytes]:
+        """The `members` as they will be after `vouch_for_known`. It writes nothing."""
+        with self._store.reading() as reader:
+            said = _origins.vouches(reader.connection, reader.seat.post)
+            due = [record.device for _key, record in self._due(reader, revoked)]
+            roots = map(bytes.fromhex, [reader.state.device, *due])
+            return vouched_for(roots, said, revoked) - revoked.keys()
 
     def devices(self) -> list[Device]:
         with self._store.reading() as reader:
@@ -174,3 +188,4 @@ def settle(writer: Writer) -> None:
         for scope in book.scopes:
             others = sorted(p for p in posts - {owners[scope]} if (scope, p) not in said)
             writer.append(scope, *map(PostMerged, others))
+    acknowledge(writer)

@@ -1,7 +1,7 @@
 """This seat's copy of the logs, as sync reads it and adds to it."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
@@ -11,6 +11,7 @@ from app.domain.emergencies import EmergencyOpened
 from app.domain.log import Event, Header
 from app.domain.posts import LogOpened
 from app.domain.trust import ChannelOpened, Revocation
+from app.post._logbook import Logbook, all_emergencies
 from app.post._membership import Revoked, members_of, settle
 from app.store import _chains, _facts, _origins
 from app.store._store import Store, Writer
@@ -86,6 +87,25 @@ class Replica:
                 for log, opened in _origins.openings(connection).items()
             }
         return dict(sorted(found.items(), key=lambda i: (not i[1].own, i[1].scope in first)))
+
+    def current_scopes(self, links: Iterable[tuple[str, str]] = ()) -> set[str]:
+        """The post's own, and every logbook and channel of the current emergency or under it.
+
+        `links` are (CODEM, the one above it), besides those that the logs tell of.
+        """
+        with self._store.reading() as reader:
+            connection, current = reader.connection, Logbook(reader).emergency
+            books = [each for each in all_emergencies(reader) if each.exercise == current.exercise]
+            above = set(links)
+            for book in books:
+                said = _facts.latest(_facts.history(connection, "emergency", book.scopes))
+                above.add((book.codem, said.get("", {}).get("under", "")))
+            codems = {current.codem} - {""}
+            while more := {low for low, high in above if low and high in codems} - codems:
+                codems |= more
+            scopes = {*current.scopes, *(s for b in books if b.codem in codems for s in b.scopes)}
+            channels = {c.scope for c in _facts.history(connection, "channel") if c.value in scopes}
+            return scopes | channels | _facts.ids_of_post(connection, reader.seat.post)
 
     def backlog(self, mine: Heads, theirs: Heads) -> Backlog:
         """What someone who holds `theirs` lacks of `mine`. A second branch counts from its tip."""
