@@ -4,15 +4,27 @@ import time
 from collections.abc import Callable, Iterator
 from hashlib import sha256
 
+from msgspec import Struct
+
 from app.domain.progress import Progress
 from app.post import Post
 from app.sync import links
+from app.sync._inventory import inventory
 from app.sync.exchange import Outcome, Wire, ask
 from app.sync.links import SERVER
-from app.sync.messages import CHUNK, MAX_FILES, Chunk, FilesAnswer, FilesAsk, Place, Route
+from app.sync.messages import CHUNK, MAX_FILES, Chunk, Denial, FilesAnswer, FilesAsk, Place, Route
+from app.sync.trouble import LinkFailed
 
 _SMALLEST = 2**14
 _SECONDS_A_PIECE = 2
+_ABOUT_ONE_FILE = (Denial.FORBIDDEN, Denial.TOO_LARGE)
+_DELIVERED = "delivered"
+
+
+class _Delivered(Struct):
+    """Only to be shown. What is sent depends on what the server says it lacks."""
+
+    files: set[str] = set()
 
 
 class Carrier:
@@ -27,29 +39,30 @@ class Carrier:
 
     def run(self, mark: bytes, progress: Progress) -> None:
         """`mark` is the other side's: while neither side changes, nothing is asked."""
-        sizes, held = self._post.files.named(), self._post.files.held()
-        offered = sorted(held & self._offerable(sizes))
-        sought = sorted(sizes.keys() - held)
-        state = sha256(mark + "".join([*offered, "/", *sought]).encode()).digest()[:16]
-        if not (offered or sought) or state == links.memory(self._post, self._link).files:
+        stock = inventory(self._post)
+        state = sha256(mark + b"/" + stock.mark).digest()[:16]
+        if not stock.sizes or state == links.memory(self._post, self._link).files:
             return
-        jobs = sorted(self._jobs(offered, sought), key=lambda job: sizes[job[0]])
-        done, total = 0, sum(sizes[file] - offset for file, offset, _step in jobs)
-        for file, offset, step in jobs:
-            for moved in self._pieces(file, sizes[file], offset, step):
-                done += moved
-                progress(min(done, total), total)
-                if self._give_way():
-                    self._outcome.settled = False
-                    return
+        sizes, offered = stock.sizes, stock.here & stock.own if self._link == SERVER else stock.here
+        jobs = sorted(self._jobs(sorted(offered), sorted(stock.lacking)), key=lambda j: sizes[j[0]])
+        done, total = 0, sum(max(sizes[file] - offset, 0) for file, offset, _step in jobs)
+        unfinished = {file for file, _offset, _step in jobs}
+        try:
+            for file, offset, step in jobs:
+                for moved, complete in self._pieces(file, sizes[file], offset, step):
+                    done += moved
+                    if complete:
+                        unfinished.discard(file)
+                    progress(min(done, total), total)
+                    if unfinished and self._give_way():
+                        self._outcome.settled = False
+                        return
+        finally:
+            if self._link == SERVER:
+                with self._post.notes.editing(_DELIVERED, _Delivered) as delivered:
+                    delivered.files = (offered | {job[0] for job in jobs}) - unfinished
         with links.remembering(self._post, self._link) as kept:
             kept.files = state
-
-    def _offerable(self, sizes: dict[str, int]) -> set[str]:
-        if self._link != SERVER or not sizes:
-            return set(sizes)
-        own = {info.scope for info in self._post.replica.logs().values() if info.own}
-        return set(self._post.files.named(own))
 
     def _jobs(
         self, offered: list[str], sought: list[str]
@@ -65,16 +78,21 @@ class Carrier:
 
     def _pieces(
         self, file: str, size: int, offset: int, step: Callable[[str, int, int], int]
-    ) -> Iterator[int]:
+    ) -> Iterator[tuple[int, bool]]:
         """Going back once is a restart; twice, a damaged file, which must not hold up the rest."""
         setbacks = 0
         while setbacks < 2:
             began = time.monotonic()
-            before, offset = offset, step(file, size, offset)
+            try:
+                before, offset = offset, step(file, size, offset)
+            except LinkFailed as failure:
+                if failure.trouble in _ABOUT_ONE_FILE:
+                    return
+                raise
             quick = time.monotonic() - began < _SECONDS_A_PIECE
             self._piece = min(2 * self._piece, CHUNK) if quick else max(self._piece // 2, _SMALLEST)
             setbacks += offset <= before
-            yield max(0, offset - before)
+            yield max(0, offset - before), offset >= size
             if offset >= size:
                 return
 
@@ -86,7 +104,8 @@ class Carrier:
 
     def _download(self, file: str, size: int, offset: int) -> int:
         place = Place(bytes.fromhex(file), offset, self._piece)
-        data = ask(self._wire, Route.DOWNLOAD, place, Chunk).data
+        # Nothing is left of an empty file, or of one whose last piece came just before a crash.
+        data = ask(self._wire, Route.DOWNLOAD, place, Chunk).data if offset < size else b""
         offset = self._post.files.receive(file, size, offset, data)
         self._outcome.files_received += offset >= size
         return offset
@@ -94,6 +113,12 @@ class Carrier:
 
 def held_back(post: Post) -> tuple[int, int]:
     """How many of the files that entries name have not arrived here, and their bytes."""
-    held = post.files.held()
-    sizes = [size for file, size in post.files.named().items() if file not in held]
-    return len(sizes), sum(sizes)
+    stock = inventory(post)
+    return len(stock.lacking), sum(stock.sizes[file] for file in stock.lacking)
+
+
+def not_delivered(post: Post) -> tuple[int, int]:
+    """How many of this post's files the server is not known to have, and their bytes."""
+    stock = inventory(post)
+    files = (stock.here & stock.own) - post.notes.load(_DELIVERED, _Delivered).files
+    return len(files), sum(stock.sizes[file] for file in files)

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable
 from contextlib import closing
+from functools import cache
 from hashlib import sha256
 
 from msgspec.structs import replace
@@ -44,7 +45,19 @@ def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
         saved.server, saved.standing = link, Standing()
     with links.remembering(post, SERVER) as memory:
         memory.theirs, memory.files = None, b""
+        memory.refused_there, memory.refused_here = {}, {}
     return seat
+
+
+def leave_server(post: Post) -> None:
+    """The logbook stays, and so do the revocations that the server had made known."""
+    link = _server(post)
+    with links.editing(post) as saved:
+        saved.server, saved.standing = None, Standing(revoked=saved.standing.revoked)
+    with links.remembering(post, SERVER) as memory:
+        memory.theirs, memory.files, memory.reached = None, b"", None
+        memory.refused_there, memory.refused_here = {}, {}
+    post.notes.keep_secret(link.credential, "-")  # Overwrites the token.
 
 
 def server_token(post: Post) -> str:
@@ -55,8 +68,8 @@ def server_token(post: Post) -> str:
 
 
 def server_wire(post: Post) -> Wire:
-    token = server_token(post)
-    return _https(_server(post), lambda: token)
+    """The keyring is asked at each call until it answers: it may be unlocked later."""
+    return _https(_server(post), cache(lambda: server_token(post)))
 
 
 def sync_with_server(post: Post, progress: Progress = unwatched, *, files: bool = False) -> Outcome:
@@ -66,9 +79,15 @@ def sync_with_server(post: Post, progress: Progress = unwatched, *, files: bool 
 
 
 class Session:
-    """A link that is used again and again. After a failure it sends less at a time."""
+    """A link that is used again and again. After a failure it sends less at a time.
 
-    def __init__(self, post: Post, link: str, wire: Wire) -> None:
+    `count` is told the bytes of each run, and whether it got through, in place of the disk.
+    """
+
+    def __init__(
+        self, post: Post, link: str, wire: Wire, count: Callable[[int, bool], None] | None = None
+    ) -> None:
+        self._count = count or (lambda used, ok: count_bytes(post, link, used, reached=ok))
         self.files_mark = b""
         self._post, self._link, self._wire = post, link, wire
         self._limit, self._counted = BATCH_EVENTS, wire.used
@@ -98,7 +117,7 @@ class Session:
                 self._limit = max(self._limit // 4, 1)
             raise
         finally:
-            count_bytes(post, link, self._wire.used - self._counted, reached=reached)
+            self._count(self._wire.used - self._counted, reached)
             self._counted = self._wire.used
         exchange.outcome.bytes = self._wire.used - before
         return exchange.outcome

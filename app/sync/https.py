@@ -16,7 +16,7 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes
 
-from app.sync.messages import MAX_MESSAGE, MEDIA_TYPE, Denial, Route
+from app.sync.messages import MAX_MESSAGE, MEDIA_TYPE, Denial
 from app.sync.trouble import LinkFailed, Outage, Trouble
 
 _CONNECT_SECONDS = 10
@@ -52,18 +52,20 @@ class Https:
         *,
         public: bool = False,
         proxy: bool = False,
+        connect_seconds: float = _CONNECT_SECONDS,
     ) -> None:
         self.used = 0
         """Bytes both ways, with HTTP's headers and without TLS."""
         self.requests = 0
         self._url, self._token, self._proxy = url, token, proxy
+        self._connect_seconds = connect_seconds
         self._checks: list[Accepts | None] = [accepts, *[None] * public]
         self._client: httpx.Client | None = None
         self._sockets: weakref.WeakSet[socket.socket] = weakref.WeakSet()
         self._lock = threading.Lock()
         self._closed = self._calling = False
 
-    def call(self, route: Route, body: bytes, *, wait: int = 0) -> bytes:
+    def call(self, route: str, body: bytes, *, wait: int = 0) -> bytes:
         headers = {"authorization": f"Bearer {self._token()}"} if self._token else {}
         with self._lock:
             if self._closed:
@@ -98,9 +100,9 @@ class Https:
             self._client.close()
         self._client = None
 
-    def _post(self, route: Route, body: bytes, headers: dict[str, str], wait: int) -> bytes:
+    def _post(self, route: str, body: bytes, headers: dict[str, str], wait: int) -> bytes:
         silence = _SILENT_SECONDS + len(body) / _SLOWEST_BYTES_A_SECOND
-        timeout = httpx.Timeout(wait + 5 if wait else silence, connect=_CONNECT_SECONDS)
+        timeout = httpx.Timeout(wait + 5 if wait else silence, connect=self._connect_seconds)
         try:
             client = self._client = self._client or self._connect()
             url = self._url + route

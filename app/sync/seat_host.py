@@ -1,12 +1,12 @@
 """This seat as a `Host`: what it shows another seat of its post, which is everything."""
 
 from collections.abc import Iterable, Sequence
-from hashlib import sha256
 
 from app.domain.chains import Heads, Reason, Run, Tip
 from app.domain.log import Event
 from app.post import Post
 from app.sync import links
+from app.sync._inventory import inventory
 from app.sync.links import Refusal
 from app.sync.messages import Chunk, Denial, Denied, FilesAnswer, FilesAsk, Place, Standing
 
@@ -36,6 +36,8 @@ class SeatHost:
 
     def store(self, runs: Sequence[Run]) -> dict[bytes, Reason]:
         refused = self._post.replica.take(runs, self._revoked).refused
+        if not refused and not links.memory(self._post, self.device.hex()).refused_here:
+            return refused
         with links.remembering(self._post, self.device.hex()) as memory:
             for log in (run.log.id for run in runs):
                 if refused.get(log) in (None, Reason.GAP):
@@ -48,26 +50,22 @@ class SeatHost:
         return Standing()
 
     def files_mark(self) -> bytes:
-        named, held = self._post.files.named(), self._post.files.held()
-        state = "".join(f"{file}{file in held}" for file in sorted(named))
-        return sha256(state.encode()).digest()[:8] if named else b""
+        return inventory(self._post).mark
 
     def files(self, ask: FilesAsk) -> FilesAnswer:
-        files = self._post.files
-        named, held = files.named().keys(), files.held()
-        lacking, here = named - held, named & held
+        files, stock = self._post.files, inventory(self._post)
         return FilesAnswer(
-            {file: files.offset(file.hex()) for file in ask.offered if file.hex() in lacking},
-            [file for file in ask.sought if file.hex() in here],
+            {file: files.offset(file.hex()) for file in ask.offered if file.hex() in stock.lacking},
+            [file for file in ask.sought if file.hex() in stock.here],
         )
 
     def upload(self, chunk: Chunk) -> int:
-        size = self._post.files.named().get(chunk.file.hex())
+        size = inventory(self._post).sizes.get(chunk.file.hex())
         if size is None:
             raise Denied(Denial.FORBIDDEN, "no entry names that file")
         return self._post.files.receive(chunk.file.hex(), size, chunk.offset, chunk.data)
 
     def download(self, place: Place) -> bytes:
-        if place.file.hex() not in self._post.files.held() & self._post.files.named().keys():
+        if place.file.hex() not in inventory(self._post).here:
             raise Denied(Denial.FORBIDDEN, "no such file")
         return self._post.files.read(place.file.hex(), place.offset, place.size)
