@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 
+import zstandard
 from starlette import routing
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
@@ -31,6 +32,7 @@ STATUS = {
 }
 _MAX_ANONYMOUS = 2**13
 _SECONDS_OF_SILENCE = 60
+_MOST_WAITERS = 8
 
 Admit = Callable[[str], bytes]
 """From a bearer token to its device, before the body is read. Raises `Denied`."""
@@ -38,6 +40,8 @@ Opener = Callable[[bytes], AbstractContextManager[Host]]
 """From a device to what it may see. Raises `Denied` if it has been revoked meanwhile."""
 Anonymous = Callable[[bytes, str], bytes]
 """From a body and the caller's address to the answer. Raises `Denied`."""
+Count = Callable[[bytes, int], None]
+"""Told a device and the bytes that it has sent, once expanded, or is about to get."""
 
 
 class Bell:
@@ -66,18 +70,30 @@ class Bell:
 
     @contextmanager
     def listening(self, device: bytes) -> Iterator[asyncio.Event]:
+        """A device's oldest wait gives way, since it is the likeliest to be on a dead link."""
         rung = asyncio.Event()
         with self._lock:
+            same = [each for each, (who, _loop) in self._waiting.items() if who == device]
+            if len(same) >= _MOST_WAITERS:
+                self._waiting.pop(same[0])[1].call_soon_threadsafe(same[0].set)
             self._waiting[rung] = (device, asyncio.get_running_loop())
         try:
             yield rung
         finally:
             with self._lock:
-                del self._waiting[rung]
+                self._waiting.pop(rung, None)
+
+    def displaced(self, rung: asyncio.Event) -> bool:
+        return rung not in self._waiting
 
 
 def routes(
-    admit: Admit, opener: Opener, bell: Bell, anonymous: Mapping[Route, Anonymous]
+    admit: Admit,
+    opener: Opener,
+    bell: Bell,
+    anonymous: Mapping[Route, Anonymous],
+    *,
+    count: Count = lambda device, size: None,
 ) -> list[routing.Route]:
     """The callables block, and run on worker threads. `request.state` gets what a log wants."""
 
@@ -91,7 +107,9 @@ def routes(
 
     async def sync(device: bytes, body: bytes) -> bytes:
         ask = await run_in_threadpool(messages.decode, body, Ask)
-        deadline = time.monotonic() + (0 if ask.runs else ask.wait)
+        if ask.runs or not ask.wait:
+            return await run_in_threadpool(lambda: messages.encode(answer(device, ask)))
+        deadline = time.monotonic() + ask.wait
         with bell.listening(device) as rung:
             while True:
                 rung.clear()
@@ -101,6 +119,10 @@ def routes(
                     return await run_in_threadpool(messages.encode, answered)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(rung.wait(), left)
+                if bell.displaced(rung):
+                    raise Denied(
+                        Denial.TOO_FAST, f"a device may wait {_MOST_WAITERS} times at once"
+                    )
 
     async def serve(route: Route, request: Request) -> bytes:
         if route in anonymous:
@@ -111,9 +133,15 @@ def routes(
         if scheme.lower() != "bearer" or not token:
             raise Denied(Denial.NO_CREDENTIALS, "a bearer token is needed")
         device = request.state.device = await run_in_threadpool(admit, token)
+        limit = MAX_MESSAGE if route is Route.SYNC else MAX_PLAIN
+        body = await _body(request, limit)
+        count(device, _expanded_size(body, limit))
         if route is Route.SYNC:
-            return await sync(device, await _body(request, MAX_MESSAGE))
-        return await run_in_threadpool(respond, device, route, await _body(request, MAX_PLAIN))
+            reply = await sync(device, body)
+        else:
+            reply = await run_in_threadpool(respond, device, route, body)
+        count(device, len(reply))
+        return reply
 
     offered = (Route.SYNC, Route.FILES, Route.UPLOAD, Route.DOWNLOAD, *anonymous)
     return [
@@ -134,6 +162,15 @@ def _endpoint(
             return JSONResponse(content, STATUS[denied.denial], headers)
 
     return endpoint
+
+
+def _expanded_size(body: bytes, limit: int) -> int:
+    """A frame that does not say counts as the most that it could be."""
+    try:
+        declared = zstandard.frame_content_size(body[1:32])
+    except zstandard.ZstdError:
+        return len(body)
+    return max(len(body), declared if 0 <= declared <= limit else limit)
 
 
 async def _body(request: Request, limit: int) -> bytes:
