@@ -78,7 +78,7 @@ def open_emergency(
 @emergency.command("list", help=N_("Elenca le emergenze di questo PC."))
 @click.pass_obj
 def list_emergencies(session: Session) -> None:
-    found, current = session.post.emergencies.all(), session.post.status().emergency
+    found, current = session.post.emergencies.own(), session.post.status().emergency
     session.answer(
         [as_json(each) | {"current": each == current} for each in found],
         table([("*" * (e == current), e.id[:_SHORT_ID], describe(e)) for e in found]),
@@ -90,7 +90,10 @@ def list_emergencies(session: Session) -> None:
 @click.pass_obj
 def use(session: Session, which: str) -> None:
     emergencies = session.post.emergencies
-    found = [each for each in emergencies.all() if _is_meant(each, which)]
+    found = [each for each in emergencies.own() if _is_meant(each, which)]
+    if not found and any(_is_meant(each, which) for each in emergencies.all()):
+        message = _("«{which}» è di un altro posto di comando: si legge con «campale post log».")
+        raise Refused(message.format(which=which[:60]))
     if len(found) != 1:
         message = (
             _("«{which}» indica più di un'emergenza: usa l'id che dà «campale emergency list».")
@@ -104,17 +107,27 @@ def use(session: Session, which: str) -> None:
 @emergency.command("set", help=N_("Cambia nome, CODEM, stato o livello dell'emergenza in corso."))
 @option("--name", metavar="TEXT", help=N_("Il nome dell'emergenza."))
 @option("--codem", "code", metavar="CODEM", help=N_("Il CODEM, assegnato o corretto."))
+@option("--under", metavar="CODEM", help=N_("Il CODEM superiore; vuoto toglie il collegamento."))
 @_alert
 @_level
 @click.pass_obj
 def update(
-    session: Session, name: str | None, code: str | None, alert: Alert | None, level: Level | None
+    session: Session,
+    name: str | None,
+    code: str | None,
+    under: str | None,
+    alert: Alert | None,
+    level: Level | None,
 ) -> None:
-    if (name, code, alert, level) == (None, None, None, None):
-        raise click.UsageError(_("Indica che cosa cambiare: --name, --codem, --alert o --level."))
+    if (name, code, under, alert, level) == (None,) * 5:
+        message = _("Indica che cosa cambiare: --name, --codem, --under, --alert o --level.")
+        raise click.UsageError(message)
     with session.writing() as post:
-        updated = post.emergencies.update(name=name, codem=code, alert=alert, level=level)
+        updated = post.emergencies.update(
+            name=name, codem=code, alert=alert, level=level, under=under
+        )
         _warn_of_codem(session, code or "")
+        _warn_of_codem(session, under or "")
         _answer(session, updated)
 
 
@@ -161,6 +174,7 @@ def as_json(found: Emergency) -> dict[str, object]:
         "id": found.id,
         "name": found.name,
         "codem": found.codem or None,
+        "under": found.under or None,
         "exercise": found.exercise,
         "alert": found.alert,
         "level": found.level,
@@ -177,6 +191,7 @@ def describe(found: Emergency) -> str:
         _("ESERCITAZIONE") if found.exercise else "",
         found.name,
         found.codem or _("senza CODEM"),
+        _("sotto {codem}").format(codem=found.under) if found.under else "",
         _("chiusa") if found.closed else _(ALERT_NAMES[found.alert]) + level,
         found.post_name,
     ]

@@ -6,6 +6,7 @@ import click
 
 from app.cli import _values
 from app.cli._parsing import Command, option
+from app.cli._posts import find_post
 from app.cli._session import Session
 from app.domain.language import N_, _
 
@@ -24,6 +25,7 @@ _COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
 @option("--interventions", is_flag=True, help=N_("L'elenco degli interventi."))
 @option("--intervention", metavar="NUMBER", help=N_("La scheda di un intervento."))
 @option("--people", is_flag=True, help=N_("L'elenco delle persone."))
+@option("--post", "other", metavar="NAME", help=N_("Di un altro posto di comando."))
 @option("--personal", is_flag=True, help=N_("Con interventi e persone, anche i dati personali."))
 @option("--images", is_flag=True, help=N_("Aggiunge in coda le immagini allegate."))
 @option(
@@ -46,6 +48,7 @@ def print_diario(
     interventions: bool,
     intervention: str | None,
     people: bool,
+    other: str | None,
     personal: bool,
     images: bool,
     output: Path,
@@ -69,13 +72,15 @@ def print_diario(
         message = _("Queste opzioni non vanno insieme: {options}.")
         raise click.UsageError(message.format(options=", ".join(chosen)))
     post = session.post
+    emergency = "" if other is None else find_post(session, other).id
     order = jobs.Order(
         next(iter(chosen.values()), jobs.What.SHEET),
-        sheet=None if sheet is None else post.sheets.find(sheet),
+        sheet=None if sheet is None else post.sheets.of(emergency).find(sheet),
         day=None if day is None else _values.day(day, post.now()),
         images=images,
         personal=personal,
         intervention=intervention or "",
+        emergency=emergency,
     )
     pdf = session.saved(output, jobs.save(post, jobs.make(post, order, session.progress), output))
     session.answer({"pdf": pdf}, pdf)

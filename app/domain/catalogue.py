@@ -2,7 +2,7 @@
 
 import msgspec
 
-from app.domain import board, interventions, people, squads
+from app.domain import board, dispatches, interventions, people, squads
 from app.domain.emergencies import EmergencyOpened, EmergencySet
 from app.domain.entries import Entry, FollowUpSet
 from app.domain.erasure import Erased
@@ -27,6 +27,11 @@ _KINDS: tuple[type[Record], ...] = (
     SheetCut,
     SheetRegistered,
     Vouched,
+    dispatches.DispatchSent,
+    dispatches.DispatchDelivered,
+    dispatches.DispatchRead,
+    dispatches.DispatchAccepted,
+    dispatches.DispatchDeclined,
 )
 BOARD_KINDS: tuple[type[Record], ...] = (
     squads.SquadCheckedIn,

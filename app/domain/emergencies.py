@@ -89,6 +89,8 @@ class Emergency(Struct, frozen=True):
     room_lead: str
     closed: bool
     functions: tuple[Function, ...]
+    under: str = ""
+    """The regional or national CODEM under which the post has linked it."""
 
     def lead_of(self, function: str) -> str:
         return next((each.lead for each in self.functions if each.name == function), "")

@@ -19,6 +19,7 @@ from app.domain.records import Record
 from app.domain.text import clean_text
 from app.domain.watch import WATCH_AHEAD
 from app.post._logbook import OwnLogbook, find_emergency
+from app.post._receiving import carry_erasures
 from app.store import _board, _events
 from app.store._store import Reader, Store, Writer
 
@@ -45,7 +46,7 @@ class Desk:
     """One verb's transaction. `board` is as it was before, and `after` as it is once committed."""
 
     def __init__(self, writer: Writer, book: OwnLogbook, fold: BoardFold, board: Board) -> None:
-        self._writer = writer
+        self.writer = writer
         self.book = book
         self.fold = fold
         self.board = self.after = board
@@ -93,7 +94,8 @@ class Desk:
             self.write(text)
             # An erasure reaches its own scope only, and any of them may hold the details.
             for scope in self.book.scopes:
-                self._writer.append(scope, *(Erased(each, reason, self.by) for each in subjects))
+                self.writer.append(scope, *(Erased(each, reason, self.by) for each in subjects))
+            carry_erasures(self.writer)
 
     def done(self, value: _T) -> Done[_T]:
         return Done(value, tuple(dict.fromkeys(self.warnings)), self.line)

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -28,6 +29,7 @@ from app.domain.text import clean_name, clean_text
 from app.post._composing import Composer
 from app.post._importing import Imported, import_entries
 from app.post._logbook import Logbook, OwnLogbook, all_emergencies
+from app.post._mail import without_repeats
 from app.store import _entries
 from app.store._attachments import refuse_if_too_large
 from app.store._store import Store
@@ -117,13 +119,17 @@ class Diario:
         before: tuple[int, int, str] | None = None,
         after: tuple[int, int, str] | None = None,
         sheets: bool = True,
+        emergency: str | None = None,
     ) -> list[Line]:
-        """Oldest first: the `limit` lines that follow the position `after`, or else the last."""
+        """Oldest first: the `limit` lines that follow the position `after`, or else the last.
+
+        They are of the current `emergency`, unless another is given, which may be another post's.
+        """
         wanted = wanted or Filter()
         if limit is not None and limit < 0:
             raise Refused(_("Il numero di voci da mostrare non può essere negativo."))
         with self._store.reading() as reader:
-            books = [Logbook(reader)]
+            books = [Logbook(reader, emergency)]
             own = books[0].emergency
             if wanted.all_posts and own.codem:
                 books += [
@@ -133,10 +139,18 @@ class Diario:
                 ]
             found: list[Line] = []
             for book in books:
-                page = _entries.page(
-                    book.connection, book.scopes, wanted, limit=limit, before=before, after=after
+                page = partial(
+                    _entries.page, book.connection, book.scopes, wanted, before=before, after=after
                 )
-                found += book.lines(page, sheets=sheets)
+                asked = limit
+                while True:
+                    lines = book.lines(page(limit=asked), sheets=sheets)
+                    shown = without_repeats(book, lines)
+                    # A short page would pass for the logbook's end.
+                    if not (limit and len(shown) < limit and len(lines) == asked):
+                        break
+                    asked = len(lines) + limit
+                found += shown
         found.sort(key=lambda line: line.position)
         return found[:limit] if after or not limit else found[-limit:]
 

@@ -16,6 +16,7 @@ from app.domain.emergencies import (
 from app.domain.errors import Refused
 from app.domain.functions import FunctionSet
 from app.domain.language import _
+from app.domain.neighbours import checked_upper
 from app.domain.sheets import Ending, SheetCut
 from app.domain.text import clean_name, fold
 from app.post._composing import Composer
@@ -32,6 +33,12 @@ class Emergencies:
     def all(self) -> list[Emergency]:
         with self._store.reading() as reader:
             return all_emergencies(reader)
+
+    def own(self) -> list[Emergency]:
+        """This post's. Other posts' are read through `Post.neighbours`, without leaving it."""
+        with self._store.reading() as reader:
+            seat = reader.state.seat
+            return [each for each in all_emergencies(reader) if seat and each.post == seat.post]
 
     def current(self) -> Emergency:
         with self._store.reading() as reader:
@@ -80,8 +87,13 @@ class Emergencies:
         codem: str | None = None,
         alert: Alert | None = None,
         level: Level | None = None,
+        under: str | None = None,
     ) -> Emergency:
-        """Change what is given. Each change is also a line in the diario."""
+        """Change what is given. Each change is also a line in the diario.
+
+        `under` is the CODEM above this one, or empty. A new CODEM that cannot be under it ends
+        the link.
+        """
         if name is not None:
             name = clean_name(name, _("Nome dell'emergenza"), required=True)
         codem = None if codem is None else _checked(codem)
@@ -89,6 +101,7 @@ class Emergencies:
             book = OwnLogbook(writer)
             old = book.emergency
             _check_level(alert or old.alert, level)
+            under = _upper(old, old.codem if codem is None else codem, under)
             if name not in (None, old.name):
                 book.append(EmergencySet(name=name))
                 book.note(f"L'emergenza «{old.name}» prende il nome «{name}».")
@@ -103,6 +116,15 @@ class Emergencies:
                     f"CODEM corretto da {old.codem} a {codem or 'nessuno'}."
                     if old.codem
                     else f"Assegnato il CODEM {codem}."
+                )
+            if under != old.under:
+                # The server shows each scope by its own link.
+                for scope in Logbook(writer).scopes:
+                    writer.append(scope, EmergencySet(under=under))
+                book.note(
+                    f"Emergenza collegata al CODEM superiore {under}."
+                    if under
+                    else "Emergenza non più collegata a un CODEM superiore."
                 )
             return Logbook(writer).emergency
 
@@ -150,6 +172,15 @@ class Emergencies:
 
 def _checked(codem: str) -> str:
     return parse_codem(codem).code if codem.strip() else ""
+
+
+def _upper(old: Emergency, codem: str, typed: str | None) -> str:
+    if typed is not None:
+        return checked_upper(codem, typed)
+    try:
+        return old.under if codem == old.codem else checked_upper(codem, old.under)
+    except Refused:
+        return ""
 
 
 def _check_level(alert: Alert, level: Level | None) -> None:

@@ -28,6 +28,8 @@ class Stage(Struct):
     """Like the next two, ids by the keys that the story gives."""
     cases: dict[str, str] = {}
     people: dict[str, str] = {}
+    posts: dict[str, Post] = {}
+    """Every post of the story, by name. The one that is practised at has an empty one."""
 
 
 class Step(Struct, frozen=True, kw_only=True, tag_field="do", forbid_unknown_fields=True):
@@ -37,6 +39,8 @@ class Step(Struct, frozen=True, kw_only=True, tag_field="do", forbid_unknown_fie
     """On a past day, the local time."""
     ago: int = 0
     """Today, minutes before now."""
+    where: str = ""
+    """The name of the neighbouring post at which it happens."""
 
     def play(self, stage: Stage) -> None:
         raise NotImplementedError

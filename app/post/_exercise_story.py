@@ -13,9 +13,10 @@ from msgspec.structs import replace
 from app.domain import times
 from app.domain.squads import Card
 from app.post._exercise_board import CaseStep, SquadStep
+from app.post._exercise_posts import PostStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
 
-_FILES = ("story.toml", "squads.toml", "interventions.toml")
+_FILES = ("story.toml", "squads.toml", "interventions.toml", "posts.toml")
 # The squads' timers read this last stretch, so it is never squeezed.
 _EXACT = 30 * times.MINUTE
 _SHORTEST_TODAY = 45 * times.MINUTE
@@ -28,7 +29,7 @@ class Cue(NamedTuple):
 
 
 class Day(Struct, frozen=True, forbid_unknown_fields=True):
-    steps: tuple[DiarioStep | SquadStep, ...]
+    steps: tuple[DiarioStep | SquadStep | PostStep, ...]
 
 
 class Case(Struct, frozen=True, forbid_unknown_fields=True):
@@ -37,11 +38,16 @@ class Case(Struct, frozen=True, forbid_unknown_fields=True):
     steps: tuple[CaseStep, ...]
 
 
+class Neighbour(Struct, frozen=True, forbid_unknown_fields=True):
+    steps: tuple[DiarioStep | SquadStep | CaseStep | PostStep, ...]
+
+
 class Story(Struct, frozen=True, forbid_unknown_fields=True):
     past: tuple[Day, ...]
     today: Day
     squads: dict[str, Card]
     interventions: dict[str, Case]
+    posts: dict[str, Neighbour]
 
     def first_day(self, now: int) -> date:
         return times.day_of(now) - timedelta(days=len(self.past))
@@ -52,6 +58,7 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
             *(replace(s, day=day) for day, each in enumerate(self.past, 1) for s in each.steps),
             *self.today.steps,
             *(replace(s, case=key) for key, each in self.interventions.items() for s in each.steps),
+            *(replace(s, where=name) for name, each in self.posts.items() for s in each.steps),
         ]
         steps.sort(key=lambda step: (not step.day, step.day, step.at, -step.ago))
         midnight = times.day_start(times.day_of(now))

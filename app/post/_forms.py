@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from app.domain import forms, times
 from app.domain.catalogue import read_record
 from app.domain.entries import Line
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
-from app.domain.sheets import LAYOUT, Ending, Form, PrintableSheet, Proof, Sheet
+from app.domain.sheets import LAYOUT, Ending, Form, PrintableSheet, Proof, Row, Section, Sheet
 from app.post._logbook import Logbook
+from app.post._mail import repeats
 from app.store import _entries, _events, _facts
 from app.store._facts import Value
 from app.store._sqlite import damaged
+
+_REPEAT = "Doppione: già annotato da un'altra postazione"
 
 
 def unsealed_lines(book: Logbook, sheet: Sheet) -> list[Line]:
@@ -34,17 +39,18 @@ def draft_form(book: Logbook, sheet: Sheet, lines: Sequence[Line]) -> Form:
     else:
         ended_label = "" if sheet.ended is None else times.label_on(sheet.day, sheet.ended)
     emergency = book.emergency
+    sections = forms.sections_for(lines, _facts.functions_from(in_force("function")), sheet.day)
     return Form(
         layout=LAYOUT,
         number=sheet.number,
-        seat=book.seat.tag,
+        seat=book.seat.tag if emergency.post == book.seat.post else "–",
         day=sheet.day,
         emergency=emergency.name,
         codem=emergency.codem,
         post=emergency.post_name,
         exercise=emergency.exercise,
         room_lead=_facts.latest(in_force("emergency")).get("", {}).get("room_lead", ""),
-        sections=forms.sections_for(lines, _facts.functions_from(in_force("function")), sheet.day),
+        sections=_with_repeats_struck(sections, repeats(book, lines)),
         started=sheet.started,
         started_label=times.label_on(sheet.day, sheet.started),
         ended=sheet.ended,
@@ -53,6 +59,17 @@ def draft_form(book: Logbook, sheet: Sheet, lines: Sequence[Line]) -> Form:
         cut=sheet.cut,
         supplement=sheet.supplement,
     )
+
+
+def _with_repeats_struck(sections: Sequence[Section], repeated: set[str]) -> tuple[Section, ...]:
+    """The diario leaves them out, but a sheet must list every entry."""
+
+    def marked(row: Row) -> Row:
+        if row.entry not in repeated:
+            return row
+        return replace(row, struck=True, remarks=(*row.remarks, _REPEAT))
+
+    return tuple(replace(each, rows=tuple(map(marked, each.rows))) for each in sections)
 
 
 def printable(book: Logbook, sheet: Sheet) -> PrintableSheet:

@@ -65,12 +65,8 @@ class Interventions:
             if twin := _just_taken(desk.board, request, caller, time):
                 message = _("La stessa richiesta è appena stata registrata come {number}.")
                 return Done(twin, (message.format(number=twin.number),))
-            if alike := likely_duplicates(desk.board, request, desk.now, caller):
-                numbers = ", ".join(each.number for each in alike)
-                desk.warnings.append(_("Possibile doppione di {numbers}.").format(numbers=numbers))
+            warn_of_duplicates(desk, request, caller)
             id, tag = secrets.token_hex(16), desk.book.seat.tag
-            if tag in desk.board.shared_tags:
-                desk.warnings += board_warnings(desk.board)
             serial = desk.fold.next_serial(InterventionRecord, tag)
             records: list[Record] = [InterventionTaken(id, time, desk.by, tag, serial, request)]
             if fields := given(caller):
@@ -120,7 +116,7 @@ class Interventions:
         with self._boards._desk() as desk:
             old, sent = find_intervention(desk.board, intervention), find_squad(desk.board, squad)
             time = desk.when(time)
-            _refuse_if_closed(old)
+            refuse_if_closed(old)
             if sent.away:
                 message = _("{name} risulta {presence}: registrane prima l'arrivo.")
                 raise Refused(
@@ -243,6 +239,21 @@ class Interventions:
         return desk.done(desk.after)
 
 
+def warn_of_duplicates(desk: Desk, request: Request, caller: Caller) -> None:
+    """Of the request, and of the number that it is about to get."""
+    if alike := likely_duplicates(desk.board, request, desk.now, caller):
+        numbers = ", ".join(each.number for each in alike)
+        desk.warnings.append(_("Possibile doppione di {numbers}.").format(numbers=numbers))
+    if desk.book.seat.tag in desk.board.shared_tags:
+        desk.warnings += board_warnings(desk.board)
+
+
+def transfer(desk: Desk, old: Intervention, post: str, reason: str) -> None:
+    _set_state(desk, old, State.TRANSFERRED, reason, post, None, None)
+    if not desk.line:
+        desk.write(say.sentences(f"Intervento {say.named(old)} affidato di nuovo a {post}"))
+
+
 def _done(desk: Desk, id: str) -> Done[Intervention]:
     return desk.done(desk.after.interventions[id])
 
@@ -254,7 +265,7 @@ def _just_taken(board: Board, request: Request, caller: Caller, time: int) -> In
     return next((e for e in recent if (e.request, e.caller) == (request, caller) and e.open), None)
 
 
-def _refuse_if_closed(old: Intervention) -> None:
+def refuse_if_closed(old: Intervention) -> None:
     if not old.open:
         message = _("{number} risulta {state}: prima riaprilo.")
         raise Refused(message.format(number=old.number, state=_(STATE_NAMES[old.state])))
@@ -333,7 +344,7 @@ def _set_state(
         _set_outcome(desk, old, outcome or old.outcome, None)
         return
     if state in (State.ASSIGNED, State.ON_SCENE):
-        _refuse_if_closed(old)
+        refuse_if_closed(old)
     if state is State.ASSIGNED and old.squads:
         raise Refused(_("Lo stato segue quello delle squadre assegnate: rettifica il loro."))
     shown, outcomes = _outcome(desk, old, outcome or old.outcome, None)

@@ -16,7 +16,6 @@ from msgspec.structs import replace
 
 from app.domain import times
 from app.domain.emergencies import Emergency, EmergencySet
-from app.domain.entries import Line
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.log import Event, Header, MalformedEvent
@@ -24,27 +23,30 @@ from app.domain.posts import Seat
 from app.domain.text import clean_name, fold
 from app.post._board import Boards
 from app.post._care import Care
+from app.post._changes import Changes, Mark, changes_since
 from app.post._diario import Diario
+from app.post._dispatches import Dispatches
 from app.post._emergencies import Emergencies
 from app.post._interventions import Interventions
-from app.post._logbook import Logbook, all_emergencies, find_emergency
+from app.post._logbook import all_emergencies, find_emergency
 from app.post._membership import Membership
+from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
 from app.post._people import People
+from app.post._receiving import acknowledge
 from app.post._replica import Replica
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
 from app.post._squads import Squads
 from app.post._transit import Files, Notes
 from app.post._window_lock import WindowLock
-from app.store import _board, _entries, _events
+from app.store import _events
 from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
 from app.store._store import Store
 from app.store._trust import authentic
 from app.store._verification import fork_warnings, set_aside_warnings
 
-_FEW_ENTRIES = 50
 _CLOCK_SLACK = 5 * times.MINUTE
 _EARLIEST_DAY = date(2026, 1, 1)
 
@@ -64,25 +66,6 @@ class Status(Struct, frozen=True):
     seat: Seat | None
     operator: str
     emergency: Emergency | None
-
-
-class Mark(Struct, frozen=True):
-    """A point in the store's history, to ask later what has changed."""
-
-    position: int
-    header: bytes
-    context: tuple[str, str, date]
-
-
-class Changes(Struct, frozen=True):
-    """Unless `other` is set, all that happened is that `lines` were added to the logbook.
-
-    The board may have changed with them: `Post.board.read` tells.
-    """
-
-    mark: Mark
-    lines: tuple[Line, ...] = ()
-    other: bool = False
 
 
 class Post:
@@ -108,6 +91,8 @@ class Post:
         self.squads = Squads(self.board)
         self.interventions = Interventions(self.board)
         self.people = People(self.board)
+        self.neighbours = Neighbours(self._store)
+        self.dispatches = Dispatches(self._store, self.board)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)
@@ -128,6 +113,9 @@ class Post:
     def close(self) -> None:
         self._store.database.close()
         self._window.release()
+
+    def _on_flush(self, flushing: Callable[[], object]) -> None:
+        self._store.flushing = flushing
 
     def claim_window(self) -> None:
         """Refuses if another window has this folder open."""
@@ -171,22 +159,7 @@ class Post:
     def changes(self, since: Mark | None = None) -> Changes:
         """What this or any other process has written since. Cheap enough to ask often."""
         with self._store.reading() as reader:
-            state = reader.state
-            context = (state.emergency, state.operator, times.day_of(reader.now))
-            mark = Mark(*_events.newest(reader.connection), context)
-            if mark == since:
-                return Changes(mark)
-            count = mark.position - since.position if since else 0
-            if since is None or since.context != context or not 0 < count <= _FEW_ENTRIES:
-                return Changes(mark, other=True)
-            found = _entries.arrived_after(reader.connection, since.position, count)
-            if len(found) < count:
-                count -= _board.count_after(reader.connection, since.position)
-            if len(found) < count or any(each.entry.amends for each in found):
-                return Changes(mark, other=True)
-            book = Logbook(reader)
-            own = [each for each in found if each.scope in book.scopes]
-            return Changes(mark, tuple(book.lines(own, sheets=False)), other=len(own) < count)
+            return changes_since(reader, since)
 
     def events(self) -> list[Event]:
         """The whole log, in the order in which it reached this seat."""
@@ -199,7 +172,10 @@ class Post:
         if len(trusted) < len({event.id for event in events}):
             raise Refused(_("Alcuni eventi sono alterati o non firmati: nessuno è stato accolto."))
         with self._store.writing() as writer:
-            return writer.take_in(trusted)
+            count = writer.take_in(trusted)
+            if writer.state.seat:
+                acknowledge(writer)
+            return count
 
     def unlock_key(self) -> None:
         """Fetch the signing key ahead of the first entry: a keyring can be slow."""

@@ -25,6 +25,7 @@ from app.domain.sheets import (
 from app.domain.text import clean_name, clean_text, fold
 from app.post._forms import draft_form, printable, unsealed_lines
 from app.post._logbook import Logbook, OwnLogbook
+from app.post._mail import without_repeats
 from app.post._operators import enrol, signature_of
 from app.store import _entries, _sheets
 from app.store._store import Store
@@ -42,22 +43,27 @@ class Briefing(Struct, frozen=True):
 
 
 class Sheets:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, scope: str | None = None) -> None:
         self._store = store
+        self._scope = scope
+
+    def of(self, emergency: str) -> "Sheets":
+        """Those of another emergency than the current one. Another post's cannot be signed."""
+        return Sheets(self._store, emergency)
 
     def all(self) -> list[Sheet]:
         """In time order. A day with no entries has no sheet."""
         with self._store.reading() as reader:
-            return Logbook(reader).pagination.sheets
+            return Logbook(reader, self._scope).pagination.sheets
 
     def open(self) -> Sheet:
         """The sheet on which the next entry goes."""
         with self._store.reading() as reader:
-            return Logbook(reader).pagination.open
+            return Logbook(reader, self._scope).pagination.open
 
     def find(self, label: str) -> Sheet:
         with self._store.reading() as reader:
-            pagination = Logbook(reader).pagination
+            pagination = Logbook(reader, self._scope).pagination
         known = [*pagination.sheets, pagination.open]
         for sheet in known:
             if fold(sheet.label) == fold(label):
@@ -70,7 +76,7 @@ class Sheets:
 
     def briefing(self) -> Briefing:
         with self._store.reading() as reader:
-            book = Logbook(reader)
+            book = Logbook(reader, self._scope)
             marks = _sheets.seal_marks(book.connection, book.scopes)
             last = next((m for m in reversed(marks) if m.ending is Ending.HANDOVER), None)
             decided = _entries.page(
@@ -109,7 +115,7 @@ class Sheets:
             signature_of(self._store.pins, Role.INCOMING, incoming),
         ]
         with self._store.writing() as writer:
-            book = OwnLogbook(writer)
+            book = OwnLogbook(writer, self._scope)
             old, new = (replace(each, name=enrol(writer, each.name)) for each in signatures)
             if old.name == new.name:
                 raise Refused(_("Chi smonta e chi monta devono essere due persone diverse."))
@@ -132,7 +138,7 @@ class Sheets:
         """Seal a waiting sheet, or a supplement, for the Comando function."""
         signature = signature_of(self._store.pins, Role.COMMAND, signer)
         with self._store.writing() as writer:
-            book = OwnLogbook(writer)
+            book = OwnLogbook(writer, self._scope)
             sheet = _as_it_stands(book, sheet)
             if sheet.state is State.SEALED:
                 raise Refused(_("Il foglio {sheet} è già firmato.").format(sheet=sheet.label))
@@ -157,7 +163,7 @@ class Sheets:
         """Note a sealed sheet's number in the Vigilia register."""
         number = clean_name(number, _("Numero di Vigilia"), required=True)
         with self._store.writing() as writer:
-            book = OwnLogbook(writer)
+            book = OwnLogbook(writer, self._scope)
             sheet = _as_it_stands(book, sheet)
             if sheet.seal is None:
                 message = _("Il foglio {sheet} va firmato prima di essere registrato.")
@@ -169,7 +175,7 @@ class Sheets:
         self, sheets: Sequence[Sheet], progress: Progress = unwatched
     ) -> list[PrintableSheet]:
         with self._store.reading() as reader:
-            book = Logbook(reader)
+            book = Logbook(reader, self._scope)
             found = []
             for done, sheet in enumerate(sheets):
                 progress(done, len(sheets))
@@ -179,24 +185,27 @@ class Sheets:
     def lines(self, sheet: Sheet) -> list[Line]:
         """The entries of an unsealed sheet, for its signer to read."""
         with self._store.reading() as reader:
-            book = Logbook(reader)
+            book = Logbook(reader, self._scope)
             return unsealed_lines(book, _as_it_stands(book, sheet))
 
     def last_notes(self) -> str:
         """The free notes of the latest handover."""
         with self._store.reading() as reader:
-            return _sheets.last_handover_notes(reader.connection, Logbook(reader).scopes)
+            return _sheets.last_handover_notes(
+                reader.connection, Logbook(reader, self._scope).scopes
+            )
 
     def heading(self) -> Heading:
         with self._store.reading() as reader:
-            emergency = Logbook(reader).emergency
+            emergency = Logbook(reader, self._scope).emergency
         return Heading(emergency.name, emergency.codem, emergency.post_name, emergency.exercise)
 
     def chronology(self, day: date | None = None) -> list[ListedEntry]:
         """Every entry, or those that happened on one day, as a single list."""
         with self._store.reading() as reader:
-            book = Logbook(reader)
+            book = Logbook(reader, self._scope)
             lines = book.lines(_entries.page(book.connection, book.scopes, Filter(day=day)))
+            lines = without_repeats(book, lines)
         return [forms.listed(line) for line in lines if not line.placeholder]
 
 

@@ -2,7 +2,9 @@
 
 import shutil
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from filelock import FileLock
 
@@ -52,9 +54,18 @@ def _play(folder: Path, now: int, progress: Progress) -> None:
     story = read_story()
     timeline = story.timeline(now)
     moment = now
-    with Post(folder, clock=lambda: moment, use_keyring=False) as post:
-        stage = Stage(post, story.first_day(now), story.squads)
+    with ExitStack() as stack:
+        # The neighbours' laptops last only as long as the story: their events are all that stays.
+        laptops = Path(stack.enter_context(TemporaryDirectory(prefix="campale-")))
+        folders = {"": folder} | {name: laptops / str(n) for n, name in enumerate(story.posts)}
+        posts = {
+            name: stack.enter_context(Post(path, clock=lambda: moment, use_keyring=False))
+            for name, path in folders.items()
+        }
+        first_day = story.first_day(now)
+        stages = {n: Stage(post, first_day, story.squads, posts=posts) for n, post in posts.items()}
         for done, cue in enumerate(timeline):
             progress(done, len(timeline))
+            stage = stages[cue.step.where]
             moment, stage.time = cue.recorded, cue.happened
             cue.step.play(stage)

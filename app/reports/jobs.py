@@ -1,14 +1,16 @@
 """What the operator can print or have checked, from the logbook to the finished file."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 
 from msgspec import Struct
 
 from app._files import explained, free_name, safe_name, save_document, write_file
 from app.domain import forms, times
+from app.domain.board import Step
 from app.domain.errors import Refused, StorageFailed
 from app.domain.functions import STANDARD
 from app.domain.language import _
@@ -49,7 +51,10 @@ _OF_THE_BOARD = {
 
 
 class Order(Struct, frozen=True):
-    """With no `sheet`, `What.SHEET` is the open one. `day` also narrows a chronology."""
+    """With no `sheet`, `What.SHEET` is the open one, or another post's latest.
+
+    `day` also narrows a chronology.
+    """
 
     what: What = What.SHEET
     sheet: Sheet | None = None
@@ -59,6 +64,8 @@ class Order(Struct, frozen=True):
     """For `What.INTERVENTION`: its id or field number."""
     personal: bool = False
     """Also print the details of callers and of the people listed."""
+    emergency: str = ""
+    """The id of another post's, to print that and not the current one."""
 
 
 class Printout(Struct, frozen=True):
@@ -102,24 +109,26 @@ class CheckedPdf(Struct, frozen=True):
 def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
     if order.what is What.BLANK:
         return _blank(post)
-    heading = post.sheets.heading()
+    book = post.sheets.of(order.emergency)
+    heading = book.heading()
+    whose = heading.post[:40] if order.emergency else ""
     if order.what in _OF_THE_BOARD:
-        return _of_the_board(post, heading, order, Meter(progress))
+        return _of_the_board(post, heading, whose, order, Meter(progress))
     images = post.diario.attachment_bytes if order.images else None
     if order.what is What.CHRONOLOGY:
-        entries = post.sheets.chronology(order.day)
+        entries = book.chronology(order.day)
         content = diario.chronology_pdf(heading, entries, images=images, progress=progress)
         day = order.day.isoformat() if order.day else ""
-        return Printout(_name(heading, "cronologia", day), content)
+        return Printout(_name(heading, whose, "cronologia", day), content)
     sheets = _sheets_for(post, order)
-    printable = post.sheets.printable(sheets, lambda done, total: progress(0, total))
+    printable = book.printable(sheets, lambda done, total: progress(0, total))
     content = diario.sheets_pdf(printable, images=images, progress=progress)
     part = {
         What.SHEET: f"foglio {sheets[0].label}",
         What.DAY: sheets[0].day.isoformat(),
         What.ALL: "completo",
     }
-    return Printout(_name(heading, part[order.what]), content)
+    return Printout(_name(heading, whose, part[order.what]), content)
 
 
 def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Printout:
@@ -176,8 +185,14 @@ def _blank(post: Post) -> Printout:
     return Printout(_name(None, "modulo in bianco"), diario.blank_pdf(heading, functions))
 
 
-def _of_the_board(post: Post, heading: Heading, order: Order, meter: Meter) -> Printout:
+def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter: Meter) -> Printout:
     board, now, name = post.board.read(), post.now(), _OF_THE_BOARD[order.what]
+    history_of: Callable[[str], list[Step]] = post.interventions.history
+    if order.emergency:
+        # The page is dated when that post last wrote, since it is no newer than that.
+        other = post.neighbours.one(order.emergency)
+        board, now = other.board, other.heard(now) or now
+        history_of = partial(post.neighbours.history, order.emergency)
     laying_out, personal = meter.part(0, 0.5), order.personal and order.what is not What.FORCES
     if order.what is What.FORCES:
         pages = forces_pages(heading, board, now, laying_out)
@@ -187,7 +202,7 @@ def _of_the_board(post: Post, heading: Heading, order: Order, meter: Meter) -> P
         if not order.intervention.strip():
             raise Refused(_("Indica l'intervento da stampare, per esempio P1-0042."))
         found = find_intervention(board, order.intervention)
-        history, name = post.interventions.history(found.id), f"{name} {found.number}"
+        history, name = history_of(found.id), f"{name} {found.number}"
         pages = card_pages(heading, board, now, found, history, personal=personal)
     else:
         closed = order.what is What.INTERVENTIONS
@@ -197,15 +212,19 @@ def _of_the_board(post: Post, heading: Heading, order: Order, meter: Meter) -> P
     content = write_pages(name[0].upper() + name[1:], pages, meter.part(0.5, 1))
     # No erasure reaches a PDF, so its name must let someone find it and delete it.
     mark = "DATI PERSONALI" if personal else ""
-    return Printout(_name(heading, name, f"{times.local(now):%Y-%m-%d %H%M}", mark), content)
+    stamp = f"{times.local(now):%Y-%m-%d %H%M}"
+    return Printout(_name(heading, whose, name, stamp, mark), content)
 
 
 def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
+    book = post.sheets.of(order.emergency)
+    if order.what is What.SHEET and (order.sheet or not order.emergency):
+        return [order.sheet or book.open()]
+    sheets = book.all()
     if order.what is What.SHEET:
-        return [order.sheet or post.sheets.open()]
-    sheets = post.sheets.all()
+        return sheets[-1:] or [book.open()]
     if order.what is What.ALL:
-        return sheets or [post.sheets.open()]
+        return sheets or [book.open()]
     day = order.day or times.day_of(post.now())
     if found := [each for each in sheets if each.day == day]:
         return found

@@ -21,6 +21,7 @@ _HISTORY = (
     .where(facts.c.topic == sa.bindparam("topic"))
     .order_by(facts.c.clock, facts.c.wall, facts.c.event)
 )
+_OF_TOPIC = Query(_HISTORY)
 _OF_SUBJECTS = Query(_HISTORY.where(facts.c.subject.in_(sa.bindparam("subjects", expanding=True))))
 _SCOPES = sa.select(scopes).order_by(scopes.c.clock, scopes.c.event)
 
@@ -48,8 +49,9 @@ def history(
     connection: Connection, topic: str, within: tuple[str, ...] | None = None
 ) -> tuple[Value, ...]:
     """Every value ever set under a topic, the winning ones last."""
-    rows = connection.execute(_HISTORY, {"topic": topic})
-    return tuple(Value(*row) for row in rows if within is None or row.scope in within)
+    if within is None:
+        return tuple(Value(*row) for row in _OF_TOPIC.rows(connection, topic=topic))
+    return tuple(each for each in history(connection, topic) if each.scope in within)
 
 
 def latest(values: Iterable[Value]) -> dict[str, dict[str, Any]]:
@@ -99,7 +101,6 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
     for row in connection.execute(_SCOPES):
         openings.setdefault(row.scope, row)
     values = history(connection, "emergency")
-    functions = history(connection, "function")
     labels = {each.scope: each for each in values if each.field == "codem"}
 
     groups: defaultdict[tuple[str, bool, str], list[str]] = defaultdict(list)
@@ -108,10 +109,12 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
         ids = ids_of_post(connection, row.post)
         groups[home if home in ids else min(ids), row.exercise, codem or scope].append(scope)
 
+    settings = _by_logbook(values, groups.values())
+    functions = _by_logbook(history(connection, "function"), groups.values())
     found = []
     for (post, _exercise, _label), members in groups.items():
         first = openings[members[0]]
-        fields = latest(each for each in values if each.scope in members).get("", {})
+        fields = latest(settings[members[0]]).get("", {})
         alert = Alert(fields.get("alert", Alert.S2))
         # The scope that got its label last is the one a typo brought in, and can take out.
         newest = max(members, key=lambda s: (labels[s].clock if s in labels else 0, s))
@@ -129,7 +132,18 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
                 level=Level(fields["level"]) if alert is Alert.S2 and "level" in fields else None,
                 room_lead=fields.get("room_lead", ""),
                 closed=fields.get("closed", False),
-                functions=functions_from(each for each in functions if each.scope in members),
+                functions=functions_from(functions[members[0]]),
+                under=fields.get("under", ""),
             )
         )
     return tuple(found)
+
+
+def _by_logbook(values: Iterable[Value], books: Iterable[list[str]]) -> dict[str, list[Value]]:
+    """By each logbook's first scope, in one pass: the CON holds a hundred logbooks."""
+    first = {scope: members[0] for members in books for scope in members}
+    found: dict[str, list[Value]] = {scope: [] for scope in first.values()}
+    for each in values:
+        if each.scope in first:
+            found[first[each.scope]].append(each)
+    return found

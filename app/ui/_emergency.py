@@ -52,6 +52,10 @@ class _Current(_Describing):
         self._shown: Emergency | None = None
         note = Paragraph(_("Ogni modifica viene annotata nel diario."), "muted")
         title = Label(_("Emergenza in corso"), "title")
+        self.under = Field(_("CODEM superiore"), _("Il codice regionale o nazionale, se c'è"))
+        about = Paragraph(_("Chi lo segue dal server vedrà anche questo diario."), "muted")
+        self.fields.addWidget(captioned(self.under, about))
+        self.confirm_on_enter(self.under)
         self.lay_out(title, self.fields, self.error, row(self.button, (note, 1)))
         desk.state_changed.connect(self._refresh)
         self._refresh()
@@ -60,7 +64,7 @@ class _Current(_Describing):
         alert, level = self.state()
         name, codem = self.name.text(), self.codem.field.text()
         update = partial(self.desk.post.emergencies.update, name=name, codem=codem)
-        self.submit(partial(update, alert=alert, level=level), self._saved)
+        self.submit(partial(update, alert=alert, level=level, under=self.under.text()), self._saved)
 
     def _saved(self, _emergency: Emergency) -> None:
         self._shown = None
@@ -74,6 +78,8 @@ class _Current(_Describing):
             self.name.setText(new.name)
         if not old or old.codem != new.codem:
             self.codem.field.setText(new.codem)
+        if not old or old.under != new.under:
+            self.under.setText(new.under)
         if not old or (old.alert, old.level) != (new.alert, new.level):
             self.offer_levels(unset=new.level is None)
             self.alert.choose(new.alert)
@@ -182,16 +188,15 @@ class EmergencyScreen(Screen):
 
     def _list(self) -> None:
         if self.isVisible():
-            self.desk.reader.submit(self.desk.post.emergencies.all, self._listed, self.desk.report)
+            self.desk.reader.submit(self.desk.post.emergencies.own, self._listed, self.desk.report)
 
     def _listed(self, emergencies: list[Emergency]) -> None:
         newest_first = sorted(emergencies, key=lambda each: each.opened, reverse=True)
         self.list.show_items([self._item(each) for each in newest_first])
 
     def _item(self, each: Emergency) -> Item:
-        seat, day = self.desk.state.seat, times.day_label(times.day_of(each.opened))
-        other_post = each.post_name if seat and each.post != seat.post else ""
-        said = (_("ESERCITAZIONE") * each.exercise, other_post, day, each.codem)
+        day = times.day_label(times.day_of(each.opened))
+        said = (_("ESERCITAZIONE") * each.exercise, day, each.codem)
         badge = _("In uso") if each.id == self.desk.emergency.id else _("Chiusa") * each.closed
         tone = "blue" if each.id == self.desk.emergency.id else "grey"
         return Item(each.id, each.name, " · ".join(filter(None, said)), badge, tone)

@@ -17,6 +17,7 @@ from app.ui._board.alarm import AlarmBanner
 from app.ui._frame import Header, Navigation
 from app.ui._keys import Key
 from app.ui._kit.layouts import column, row
+from app.ui._posts.arrivals import Arrivals
 from app.ui._screen import Screen
 from app.ui._upkeep import Upkeep
 
@@ -30,6 +31,7 @@ _SCREENS = {
     Key.INTERVENTIONS: ("_board.interventions", "InterventionsScreen"),
     Key.SQUADS: ("_board.squads", "SquadsScreen"),
     Key.PEOPLE: ("_board.people", "PeopleScreen"),
+    Key.POSTS: ("_posts.screen", "PostsScreen"),
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
     Key.STAFF: ("_staff", "StaffScreen"),
@@ -53,6 +55,7 @@ class Workplace(QWidget):
         self._interrupted: tuple[Key, QWidget] | None = None
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
+        self.arrivals = Arrivals(self.desk, self.go, self)
         places = (
             (Key.DIARIO, _("Diario"), "notebook-outline"),
             (Key.INTERVENTIONS, _("Interventi"), "fire-alert"),
@@ -61,6 +64,7 @@ class Workplace(QWidget):
             (Key.SHEETS, _("Fogli"), "file-sign"),
             (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
             (Key.STAFF, _("Incarichi"), "account-tie-hat-outline"),
+            (Key.POSTS, _("Posti"), "sitemap-outline"),
             (Key.SYSTEM, _("Sistema"), "cog-outline"),
         )
         self.header, self.navigation = Header(self.desk, self.upkeep), Navigation(places, self.go)
@@ -75,6 +79,7 @@ class Workplace(QWidget):
         Key.STATUS.bind(self, lambda: self._detour(lambda s: s.pick_squad()))
         Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
         Key.ALARM.bind(self, self.alarm.open)
+        Key.INBOX.bind(self, self.arrivals.open)
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
 
     @property

@@ -108,6 +108,7 @@ class InterventionsScreen(BoardScreen):
         self.panels.saved.connect(self._go_on)
         self.bind_to_selected(Key.ASSIGN, lambda: self._opened(self.selected))
         self.bind_to_selected(Key.CONCLUDE, self._outcome)
+        self.bind_to_selected(Key.HAND, self._hand)
 
     def new(self) -> None:
         request.take(self.panels)
@@ -190,6 +191,7 @@ class InterventionsScreen(BoardScreen):
         return [
             Action(_("Stampa gli interventi aperti"), still_open),
             Action(_("Stampa tutti gli interventi"), self.print),
+            *[Action(_("Affida a un altro posto"), self._hand)] * bool(self.selected),
             Action(_("Tipologie…"), self._types),
             Action(_("Importa…"), partial(self.import_file, "INTERVENTIONS")),
             self.export_action(_("Esporta in Excel…"), "INTERVENTIONS", ".xlsx"),
@@ -230,6 +232,10 @@ class InterventionsScreen(BoardScreen):
         editor = self.panels.editor(kind, verb, fields, note)
         values = {key: str(getattr(each.outcome, key) or "") for key in ("text", *_COUNTS)}
         editor.begin(each.id, self.heading.text(), values, plan)
+
+    def _hand(self) -> None:
+        number = self._current.number
+        self.shell.go(Key.POSTS, lambda screen: screen.hand(number))
 
     def _so115(self) -> None:
         each = self._current

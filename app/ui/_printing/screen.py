@@ -1,6 +1,6 @@
 """Choosing what to print, looking at it, and sending it to a printer or a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from app.domain import times
+from app.domain.emergencies import Emergency
 from app.domain.errors import CampaleError, Cancelled
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
@@ -18,7 +19,7 @@ from app.reports.jobs import Order, Printout, What
 from app.ui import _wording
 from app.ui._keys import Key
 from app.ui._kit import picker
-from app.ui._kit.controls import Button, Check, Choice, Label, Remark
+from app.ui._kit.controls import Button, Check, Choice, Elided, Remark
 from app.ui._kit.layouts import STRETCH, Side, box, captioned, column, row, scrolling, title_row
 from app.ui._notices import Action
 from app.ui._printing import printers
@@ -32,6 +33,7 @@ class PrintScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._other: tuple[str, Callable[[Progress], Printout]] | None = None
+        self._whose = ""
         self._when_ready: Callable[[], object] | None = None
         self._printing = False
         self.preview = Preview(self.desk)
@@ -39,7 +41,7 @@ class PrintScreen(Screen):
         self.day, self.printer = Choice(_("Giorno")), Choice(_("Stampante"))
         self.copies = Choice(_("Copie"), [(str(n), str(n)) for n in (1, 2, 3, 4, 5, 10, 20)])
         self.images = Check(_("Con le immagini allegate"))
-        self.status = Remark()
+        self.title, self.status = Elided("", "title"), Remark()
         self.print_button = Button(_("Stampa"), self.print, "main", "printer")
         self.save_button = Button(_("Salva PDF…"), self.save)
         self._captions = {
@@ -48,7 +50,7 @@ class PrintScreen(Screen):
         options = column(captioned(self.what), *self._captions.values(), STRETCH)
         options.insertWidget(3, self.images)
         panel = column(
-            title_row(Label(_("Stampa"), "title"), self.back),
+            title_row(self.title, self.back),
             (scrolling(options), 1),
             self.status,
             row((self.print_button, 1), (self.save_button, 1)),
@@ -63,7 +65,7 @@ class PrintScreen(Screen):
         Key.SAVE.bind(self, self.save)
 
     def enter(self) -> None:
-        self._other = None
+        self._other, self._whose = None, ""
         self._start(What.SHEET, self.desk.state.open_sheet)
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -73,6 +75,18 @@ class PrintScreen(Screen):
         """A document that another screen makes."""
         self._other = (name, make)
         self._start(_OTHER, self.desk.state.open_sheet)
+
+    def show_logbook(self, emergency: Emergency, sheets: Sequence[Sheet]) -> None:
+        """Another post's, without making it the current one."""
+        self._whose = emergency.id
+        self._start(What.SHEET, sheets[-1], sheets)
+        self.title.setText(emergency.post_name)
+
+    def back(self) -> None:
+        if self._whose:
+            self.shell.go(Key.POSTS)
+        else:
+            super().back()
 
     def print(self) -> None:
         """The PDF is filed first, so a printer that is absent or fails costs nothing."""
@@ -108,17 +122,19 @@ class PrintScreen(Screen):
         else:
             self._when_ready = self.save
 
-    def _start(self, what: str, sheet: Sheet | None) -> None:
+    def _start(self, what: str, sheet: Sheet | None, theirs: Sequence[Sheet] = ()) -> None:
         state = self.desk.state
+        self.title.setText(_("Stampa"))
         kinds = [
             (_("Un foglio"), What.SHEET.value),
             (_("I fogli di un giorno"), What.DAY.value),
             (_("Tutta l'emergenza"), What.ALL.value),
             (_("Elenco cronologico"), What.CHRONOLOGY.value),
-            (_("Modulo in bianco"), What.BLANK.value),
+            *([] if theirs else [(_("Modulo in bianco"), What.BLANK.value)]),
         ]
         self.what.offer([*kinds, *([(self._other[0], _OTHER)] if self._other else [])])
-        self._sheets = {s.key: s for s in (*state.sheets, state.open_sheet) if s}
+        own = [*state.sheets, *filter(None, [state.open_sheet])]
+        self._sheets = {each.key: each for each in theirs or own}
         self.sheet.offer((_listed(s), key) for key, s in reversed(self._sheets.items()))
         for choice, key in ((self.what, what), (self.sheet, sheet.key if sheet else "")):
             choice.blockSignals(True)
@@ -143,7 +159,8 @@ class PrintScreen(Screen):
             self.preview.prepare(self._other[1])
             return
         day = date.fromisoformat(self.day.key) if self.day.key else None
-        order = Order(What(what), self._sheets.get(self.sheet.key), day, self.images.isChecked())
+        sheet, images = self._sheets.get(self.sheet.key), self.images.isChecked()
+        order = Order(What(what), sheet, day, images, emergency=self._whose)
         self.preview.prepare(partial(jobs.make, self.desk.post, order))
 
     def _preview_changed(self) -> None:
