@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView
 
@@ -36,28 +36,31 @@ class Stopwatch(QObject):
         self._is_there: Callable[[], bool] = lambda: False
         self._patience = QTimer(self, singleShot=True, interval=30_000)
         self._patience.timeout.connect(partial(self._loop.exit, 1))
-        view.viewport().installEventFilter(self)
+        self._window, self._viewport, self._painted = view.window(), view.viewport(), False
+        self._window.installEventFilter(self)
+        self._viewport.installEventFilter(self)
 
     def time(self, action: Callable[[], object], is_there: Callable[[], bool]) -> float:
-        self._is_there = is_there
+        self._is_there, self._painted = is_there, False
         began = time.perf_counter()
         action()
         self._patience.start()
-        if self._loop.exec():
+        if not self._painted and self._loop.exec():
             sys.exit("the result was never painted")
         return 1000 * (self._ended - began)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Paint and self._is_there():
-            self._is_there = lambda: False
-            # It is delivered as soon as this frame is over.
-            urgent = Qt.EventPriority.HighEventPriority.value
-            QCoreApplication.postEvent(self, QEvent(QEvent.Type.User), urgent)
+        if watched is self._viewport and event.type() == QEvent.Type.Paint and self._is_there():
+            self._is_there, self._painted = lambda: False, True
+        elif watched is self._window and event.type() == QEvent.Type.UpdateRequest:
+            # This paints a whole frame and hands it to the screen.
+            was_painted = self._painted
+            watched.event(event)
+            if self._painted and not was_painted:
+                self._ended = time.perf_counter()
+                self._loop.quit()
+            return True
         return False
-
-    def customEvent(self, event: QEvent) -> None:
-        self._ended = time.perf_counter()
-        self._loop.quit()
 
 
 def pause(milliseconds: int) -> None:
@@ -142,6 +145,7 @@ def searches(folder: Path, count: int) -> list[float]:
     watch, taken = Stopwatch(screen.list), []
     for words in _SEARCHES * 3:
         screen.toolbar.search.setText(words)
+        screen.list.viewport().update()  # Two searches may find the same lines.
         press = partial(QTest.keyClick, screen.toolbar.search, Qt.Key.Key_Return)
         taken.append(watch.time(press, lambda words=words: screen.list.wanted.words == words))
         pause(25)

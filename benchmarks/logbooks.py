@@ -22,7 +22,7 @@ def instant(entry: workload.Entry) -> int:
 
 def clock_after(count: int, minutes: int = 5) -> Callable[[], int]:
     """A running clock that starts some minutes after that many entries."""
-    start, began = instant(workload.generate(count)[-1]) + minutes * times.MINUTE, time.monotonic()
+    start, began = instant(workload.last_of(count)) + minutes * times.MINUTE, time.monotonic()
     return lambda: start + round(1000 * (time.monotonic() - began))
 
 

@@ -4,6 +4,7 @@ Records are only filed under what they concern; whatever they touch is then work
 from all of its records. So the board cannot depend on the order of arrival.
 """
 
+import struct
 from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -39,6 +40,8 @@ from app.domain.text import fold
 
 _T = TypeVar("_T")
 _FEW = 50
+# Any source may one day be a squad, so every entry is kept, and objects would take far more.
+_HEARD = struct.Struct("32sqq")
 _SETTINGS = (IntervalSet, PhaseSet, RollCallSet, TypeSet)
 
 
@@ -56,8 +59,7 @@ class BoardFold:
         self._erased: dict[str, set[str]] = {}
         self._owners: defaultdict[str, set[tuple[type, str]]] = defaultdict(set)
 
-        self._heard: defaultdict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
-        self._sources: dict[str, str] = {}
+        self._heard: defaultdict[str, bytearray] = defaultdict(bytearray)
         self._amended: set[str] = set()
         self._bearers: defaultdict[str, set[str]] = defaultdict(set)
 
@@ -167,15 +169,21 @@ class BoardFold:
             return
         if entry.amends:
             self._amended.add(entry.amends.entry)
-            if key := self._sources.pop(entry.amends.entry, ""):
-                del self._heard[key][entry.amends.entry]
-                self._to_finish.update(self._bearers.get(key, ()))
+            self._unhear(bytes.fromhex(entry.amends.entry))
         struck = logged.id in self._amended or (entry.amends and entry.amends.strike)
         if not struck and (key := squad_key(entry.source)):
-            self._sources[logged.id] = key
             # Nobody can have been heard later than the entry was written.
-            self._heard[key][logged.id] = (min(entry.time, logged.wall), logged.clock)
+            time = min(entry.time, logged.wall)
+            self._heard[key] += _HEARD.pack(bytes.fromhex(logged.id), time, logged.clock)
             self._to_finish.update(self._bearers.get(key, ()))
+
+    def _unhear(self, entry: bytes) -> None:
+        for key, heard in self._heard.items():
+            at = heard.find(entry)
+            if at >= 0 and at % _HEARD.size == 0:
+                del heard[at : at + _HEARD.size]
+                self._to_finish.update(self._bearers.get(key, ()))
+                return
 
     def _fold_squads(self) -> None:
         for id in self._stale.pop(SquadRecord, ()):
@@ -242,7 +250,7 @@ class BoardFold:
             heard = [
                 time
                 for name in names
-                for time, clock in self._heard.get(name.key, {}).values()
+                for _id, time, clock in _HEARD.iter_unpack(self._heard.get(name.key, b""))
                 if name.first <= clock <= name.last
             ]
             queue = tuple(place[-1] for place in sorted(self._queues[id].values()))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from msgspec import Struct
 
@@ -50,6 +51,7 @@ _BARE_TIME = re.compile(
     rf"(\d{{1,2}}:\d\d(?:\s\+0[12]:00)?(?={_END})|(?:{_CLOCK})$){_END}", re.ASCII
 )
 _BARE_MINUTES = re.compile(rf"(\d{{1,3}}(?:\s*(?:minuti|min|')|$)){_END}", re.ASCII)
+_folded = cache(fold)
 
 
 class Command(Struct, frozen=True):
@@ -128,7 +130,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
 
 def _meaning(phrase: str) -> Status | Report | None:
     key = fold(phrase.replace("-", " ").replace("_", " ")).rstrip(",.:;")
-    shown = (what for what in MESSAGES.values() if fold(_(message_name(what))) == key)
+    shown = (what for what in MESSAGES.values() if _folded(_(message_name(what))) == key)
     return _WORDS.get(key) or next(shown, None)
 
 
@@ -137,7 +139,8 @@ def _leading_word(text: str) -> tuple[Status | Report, str] | None:
         if what := _meaning(phrase):
             return what, rest
     # The beginning of a word is enough when nothing follows it, as in `/socc2 disp`.
-    meant = {what for word, what in _WORDS.items() if word.startswith(fold(text))}
+    start = fold(text)
+    meant = {what for word, what in _WORDS.items() if word.startswith(start)}
     return (meant.pop(), "") if len(meant) == 1 and len(text) >= 3 else None
 
 

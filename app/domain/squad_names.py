@@ -35,10 +35,28 @@ def name_order(name: str) -> tuple[str, ...]:
     return tuple(piece.zfill(12) if piece.isdigit() else piece for piece in _pieces(name))
 
 
+class _Index:
+    """The latest board's squads by key: the entry bar asks at every keystroke."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[object, dict[str, list[Squad]]] = (None, {})
+
+    def of(self, board: Board) -> dict[str, list[Squad]]:
+        squads, found = self._kept
+        if squads is not board.squads:
+            found = {}
+            for each in board.squads.values():
+                found.setdefault(squad_key(each.name), []).append(each)
+            self._kept = (board.squads, found)
+        return found
+
+
+_index = _Index()
+
+
 def squad_named(board: Board, name: str) -> Squad | None:
     """By a spelling of its whole name, which is what makes an entry count as contact."""
-    key = squad_key(name)
-    return next((each for each in board.squads.values() if squad_key(each.name) == key), None)
+    return next(iter(_index.of(board).get(squad_key(name), ())), None)
 
 
 def matching_squads(board: Board, typed: str) -> list[Squad]:
@@ -48,8 +66,8 @@ def matching_squads(board: Board, typed: str) -> list[Squad]:
     key = squad_key(typed)
     if not key:
         return []
-    if spelt := [each for each in board.squads.values() if squad_key(each.name) == key]:
-        return spelt
+    if spelt := _index.of(board).get(key):
+        return list(spelt)
     found = [each for each in board.squads.values() if _shortens(typed, each.name)]
     return [each for each in found if not each.away] or found
 

@@ -97,7 +97,8 @@ class Database:
             # If it is locked already, this very thread has it, in an outer block.
             if not self._file_lock.is_locked:
                 with explained(self._folder.root):
-                    self._folder.create()
+                    if not self.is_open:
+                        self._folder.create()
                     try:
                         self._file_lock.acquire(_LOCK_TIMEOUT, poll_interval=0.005)
                     except Timeout:

@@ -215,6 +215,8 @@ class Store:
         self.keys = Keys(folder.keys, use_keyring=use_keyring)
         self.pins = Pins(folder.pins)
         self.attachments = Attachments(folder.attachments)
+        self.flushing: Callable[[], object] = lambda: None
+        """Called just before each commit, while which Python is free for other threads."""
         self.listeners: list[Callable[[], object]] = []
 
     def exists(self) -> bool:
@@ -244,6 +246,7 @@ class Store:
                 if erasing:
                     writer.apply_erasures()
                 _state.save(connection, writer.state)
+                self.flushing()
             caught_up = self._mirror_from(mirrored, () if erasing else writer.added)
             if erasing and caught_up:
                 # Only the erasure itself waits: a long reader must not slow every later entry.

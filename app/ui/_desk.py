@@ -21,6 +21,7 @@ from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
+from app.domain.squad_names import squad_named
 from app.post import Changes, Mark, Post
 from app.ui._drafts import Drafts
 from app.ui._notices import Action, Notices
@@ -94,6 +95,8 @@ class Desk(QObject):
         self._board_is_due = True
         self._postponed = 0
         self._last_trouble = ""
+        self._flushing = threading.Event()
+        post._on_flush(self._flushing.set)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
 
@@ -178,8 +181,12 @@ class Desk(QObject):
         work: Callable[[], T],
         done: Callable[[T], object] | None = None,
         failed: Failed | None = None,
+        meanwhile: Callable[[], object] | None = None,
     ) -> None:
-        """`done` runs once the screens show the result."""
+        """`done` runs once the screens show the result.
+
+        `meanwhile` runs before this returns, if possible while the disk is flushing.
+        """
 
         def run() -> tuple[T, _News | CampaleError]:
             result = work()
@@ -197,7 +204,11 @@ class Desk(QObject):
             if done:
                 done(result)
 
+        self._flushing.clear()
         self.writer.submit(run, finish, failed or self.report)
+        if meanwhile:
+            self._flushing.wait(_HALF_A_FRAME / 2)
+            meanwhile()
         self.writer.give_way(_HALF_A_FRAME)
 
     def job(
@@ -255,9 +266,17 @@ class Desk(QObject):
         stale = changes.other or any(map(self._alters_state, changes.lines))
         snapshot = _snapshot(self.post) if stale else None
         wants_board = self.has_board and (changes.mark != self._mark or self._board_is_due)
-        board = self.post.board.read() if wants_board else None
-        self._mark, self._board_is_due = changes.mark, not self.has_board
+        can_wait = wants_board and self._spares_board(changes)
+        board = self.post.board.read() if wants_board and not can_wait else None
+        self._mark, self._board_is_due = changes.mark, can_wait or not self.has_board
         return _News(changes, snapshot, board)
+
+    def _spares_board(self, changes: Changes) -> bool:
+        """Whether all that has happened is one entry, and not from a squad."""
+        if len(changes.lines) != 1 or self._mark is None:
+            return False
+        is_alone = changes.mark.position == self._mark.position + 1
+        return is_alone and not squad_named(self.board, changes.lines[0].entry.source)
 
     def _alters_state(self, line: Line) -> bool:
         sheet = self.state.open_sheet

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 from app.domain.errors import CampaleError, Refused
 from app.post import Post
+from app.ui import _memory
 from app.ui._kit import icons, theme
 from app.ui._window import Next, Window, share_looks
 from app.ui._worker import presentable
@@ -43,6 +44,7 @@ def start_application() -> QApplication:
     assert isinstance(application, QApplication)
     # While a long job runs, the window waits this long each time it needs Python's lock.
     sys.setswitchinterval(0.0005)
+    _memory.keep_small()
     application.setApplicationName("Campale")
     application.setQuitOnLastWindowClosed(False)
     application.setStyle("Fusion")

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.domain import times
 from app.domain.language import _
+from app.ui import _memory
 from app.ui._desk import Desk
 from app.ui._notices import Action
 from app.ui._worker import Worker
@@ -55,7 +56,9 @@ class Upkeep(QObject):
 
     def back_up(self, *, at_once: bool = False) -> None:
         def run() -> tuple[list[str], int | None]:
-            return self._post.care.back_up_automatically(at_once=at_once), self._latest()
+            problems = self._post.care.back_up_automatically(at_once=at_once)
+            _memory.give_back()
+            return problems, self._latest()
 
         if at_once or not self.worker.pending:
             self.worker.submit(run, self._backed_up, self._desk.report)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout
 
 from app.domain.board import Done
@@ -106,6 +106,11 @@ class Pad(Form):
         if key in _DIGITS:
             self.press(_DIGITS[key])
         return key in _DIGITS
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """It draws no mark of focus, so Qt need not paint its twelve buttons again."""
+
+    focusOutEvent = focusInEvent
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from app.domain import times
@@ -94,10 +94,13 @@ class EntryBar(QFrame):
             return
         self._sending[draft.receipt] = replace(draft, entry=entry, typed_time="")
         self._slow.start()
+        stored, failed = partial(self._stored, draft.receipt), partial(self._failed, draft.receipt)
+        self._desk.write(work, stored, failed, partial(self._make_way, entry))
+
+    def _make_way(self, entry: NewEntry) -> None:
         self._next(entry)
         self.text.setFocus()
-        stored, failed = partial(self._stored, draft.receipt), partial(self._failed, draft.receipt)
-        self._desk.write(work, stored, failed)
+        QCoreApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
 
     def _work(self, entry: NewEntry, receipt: str) -> Callable[[], object]:
         """A command needs no receipt: the board takes the same message at the same time once."""

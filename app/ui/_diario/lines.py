@@ -4,7 +4,15 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 
-from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QRect, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractListModel,
+    QCoreApplication,
+    QEvent,
+    QItemSelectionModel,
+    QRect,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QHeaderView,
@@ -160,6 +168,8 @@ class LineList(QTableView):
         if to_bottom:
             self.verticalScrollBar().setValue(self.verticalScrollBar().maximum())
         self.arranging = False
+        # Now only the new row needs painting. Qt's own layout, later, asks for them all.
+        QCoreApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
 
     def reveal(self, id: str, *, select: bool = False) -> None:
         if (position := self._position(id)) is not None:

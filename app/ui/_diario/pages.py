@@ -16,6 +16,7 @@ from app.ui._diario.lines import LineList
 _PAGE = 40
 _MOST = 160
 _MARGIN_PX = 400
+_LOWEST_ROW = 40
 _START = (-1, 0, "")
 
 
@@ -38,6 +39,8 @@ class Pages(LineList):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        if self._more_before and not self.verticalScrollBar().maximum():
+            self._fetching.start(0)
         self.moved.emit()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -62,16 +65,19 @@ class Pages(LineList):
             if self.wanted != Filter()
             else _("Il diario è vuoto. Scrivi qui sotto la prima voce e premi Invio.")
         )
-        lines = self._read(_PAGE)
-        self._more_before, self._more_after, self.unseen = len(lines) == _PAGE, False, 0
+        # Measuring rows is most of the cost of a search: little more than a screenful comes first.
+        enough = self.viewport().height() // _LOWEST_ROW + 8
+        lines = self._read(enough)
+        self._more_before, self._more_after, self.unseen = len(lines) == enough, False, 0
         self._show(lines, to_bottom=True)
 
     def show_own(self) -> None:
         """After the operator's own entry, go to the end, even if its time was set back."""
         if self._more_after:
             self.go_to_latest()
-        self.scrollToBottom()
-        self._settle()
+        if not self.at_bottom:
+            self.scrollToBottom()
+            self._settle()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_End:
