@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from app.domain.errors import CampaleError, Cancelled
 from app.domain.language import _
+from app.domain.progress import Progress, unwatched
 from app.post import Post
 from app.sync import _rounds, _seats, links
 from app.sync._seats import SeatWire
@@ -112,16 +113,16 @@ class Runner:
                 self._not_before = 0
             self._state.notify_all()
 
-    def run_now(self, *, files: bool = False) -> Outcome:
+    def run_now(self, progress: Progress, *, files: bool = False) -> Outcome:
         """On the caller's thread, and to the end."""
         with self._state:
             self._queued += 1
         with self._turn:
             with self._state:
                 self._queued -= 1
-            total = self._run(by_hand=True, files=files)
+            total = self._run(progress, by_hand=True, files=files)
             while self._files_since is not None and not total.settled:
-                _rounds.add(total, self._run(by_hand=True, files=files))
+                _rounds.add(total, self._run(progress, by_hand=True, files=files))
             return total
 
     def reset_count(self) -> None:
@@ -142,7 +143,7 @@ class Runner:
     def _work(self) -> None:
         while self._wait_for_work():
             with self._turn, suppress(Exception):  # `_run` has noted it, and set a pause.
-                self._run(by_hand=False)
+                self._run(unwatched, by_hand=False)
             # A lock is not fair: this thread could take it again before whoever is waiting.
             while self._queued and not self._turn.locked():
                 time.sleep(0.001)
@@ -162,21 +163,35 @@ class Runner:
                     self._written = True
             return False
 
-    def _run(self, *, by_hand: bool, files: bool = False) -> Outcome:
+    def _run(self, progress: Progress, *, by_hand: bool, files: bool = False) -> Outcome:
         with self._state:
             due, self._due, self._written = self._due or by_hand, False, False
             self._exchanging, self._files_since = True, None
         outcome = Outcome()
+
+        def events_moved(done: int, total: int) -> None:
+            if not by_hand and self._stands_by(True):
+                raise Cancelled(_("Interrotto."))
+            self._show(done, total)
+            progress(done, total)
+
+        def files_moved(done: int, total: int) -> None:
+            self._show(done, total)
+            self._begin_files()
+            progress(done, total)
+
         try:
             if due or self._has_work():
                 outcome = self._session.run(
-                    lambda done, total: self._show(done, total, may_yield=not by_hand),
+                    events_moved,
                     insist=by_hand,
                     files=files,
                     give_way=self._must_give_way,
-                    file_progress=self._show_files,
+                    file_progress=files_moved,
                 )
                 self._report()
+                if outcome.received and self._link == SERVER:
+                    _seats.make_known(self._post)
         except Exception as error:
             self._note_failure(error)
             raise
@@ -218,8 +233,8 @@ class Runner:
             pause = pause_after(self._failures, self._trouble, server=self._link == SERVER)
             self._not_before = time.monotonic() + pause
 
-    def _show(self, done: int, total: int, *, may_yield: bool = False) -> None:
-        if self._stopped or (may_yield and self._stands_by(True)):
+    def _show(self, done: int, total: int) -> None:
+        if self._stopped:
             raise Cancelled(_("Interrotto."))
         if done:
             self._connected, self._trouble, self._failures = True, None, 0
@@ -227,8 +242,8 @@ class Runner:
             self._progress = (done, total)
             self._changed()
 
-    def _show_files(self, done: int, total: int) -> None:
-        self._show(done, total)
+    def _begin_files(self) -> None:
+        """The events are across, so the wait for news can go on beside the attachments."""
         if self._files_since is None:
             self._report()
             with self._state:

@@ -47,6 +47,13 @@ def other_seats(post: Post) -> list[Device]:
     return [each for each in found if each.own_post and not (each.this_seat or each.key in revoked)]
 
 
+def make_known(post: Post) -> None:
+    """The other seats learn of one that the server enrolled only from a log of its own."""
+    mine = post.membership.device()
+    if all(info.device != mine for info in post.replica.logs().values()):
+        post.membership.vouch_for_known(links.load(post).revoked())
+
+
 def drop(post: Post, device: bytes) -> None:
     """What it has written so far stands."""
     if device not in (each.key for each in other_seats(post)):

@@ -14,6 +14,7 @@ from app.domain.chains import Heads
 from app.domain.errors import CampaleError, Cancelled, Refused
 from app.domain.language import _
 from app.domain.posts import Seat
+from app.domain.progress import Progress, unwatched
 from app.post import Device, Post
 from app.sync import _pairing, _seats, links
 from app.sync._inventory import folder_mark
@@ -21,7 +22,7 @@ from app.sync._lan import Lan
 from app.sync._status import HeldBack, LinkStatus, Nearby, Pairing, Status, Survey
 from app.sync.exchange import Outcome
 from app.sync.links import SERVER, Links
-from app.sync.trouble import LinkFailed
+from app.sync.trouble import LinkFailed, Trouble
 
 if TYPE_CHECKING:
     from app.sync._runner import Runner
@@ -40,6 +41,7 @@ class Service:
     """`changed` is called from any thread when `status` has changed.
 
     The other methods may block and raise `CampaleError`. When they return, `status` is current.
+    They work before `start` too, as a command needs: then nothing listens and nothing is retried.
     """
 
     def __init__(self, post: Post, changed: Callable[[], object]) -> None:
@@ -57,6 +59,7 @@ class Service:
         self._seat: Seat | None = None
         self._heads: Heads = {}
         self._marks = (0, 0)
+        self._troubles: dict[str, Trouble] = {}
         self._hints: dict[str, list[str]] = {}
 
     def start(self) -> None:
@@ -80,37 +83,39 @@ class Service:
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
 
-    def sync_now(self, files: bool = False) -> Outcome:
+    def sync_now(self, files: bool = False, progress: Progress = unwatched) -> Outcome:
         """Fails if the server does or, with no server, every seat. `files` overrides satellite."""
         from app.sync._rounds import go_round
 
-        self._refresh()
-        attempts = {link: partial(self._run_now, link, files) for link in self._runners}
+        self.refresh()
+        known = [each.link for each in self.status.seats if each.address]
+        reachable = {*known, *self._runners, *([SERVER] if self.status.server else [])}
+        attempts = {link: partial(self._run_now, link, files, progress) for link in reachable}
         if not attempts and any(each.connected for each in self.status.seats):
             return Outcome()
         try:
-            return go_round(attempts).total
+            return go_round(attempts)
         finally:
-            self._refresh()
+            self.refresh()
 
     def join(self, text: str) -> Seat:
         """The logbook follows in the background."""
         from app.sync import client, invitations
 
         seat = client.join(self._post, invitations.read_invitation(text))
-        self._refresh()
+        self.refresh()
         return seat
 
     def leave_server(self) -> None:
         from app.sync import client
 
         client.leave_server(self._post)
-        self._refresh()
+        self.refresh()
 
     def set_satellite(self, on: bool) -> None:
         with links.editing(self._post) as saved:
             saved.satellite = on
-        self._refresh()
+        self.refresh()
 
     def reset_counter(self) -> None:
         """Of the server's link."""
@@ -118,7 +123,7 @@ class Service:
             runner.reset_count()
         with links.remembering(self._post, SERVER) as memory:
             memory.used, memory.used_since = 0, self._post.now()
-        self._refresh()
+        self.refresh()
 
     def set_listening(self, on: bool, port: int | None = None) -> None:
         """If listening fails the choice stands, and is tried again every few seconds."""
@@ -129,7 +134,7 @@ class Service:
         with self._lock, links.editing(self._post) as saved:
             saved.listening, saved.port = on, port or saved.port
             self._lan.try_again()
-        self._refresh()
+        self.refresh()
         if on and self.status.listen_error:
             raise Refused(self.status.listen_error)
 
@@ -137,20 +142,20 @@ class Service:
         """Turns listening on. A code that was open before no longer works."""
         self.set_listening(True)
         code, self._has_offered = _pairing.open_offer(self._post), True
-        self._refresh()
+        self.refresh()
         return code
 
     def close_pairing(self) -> None:
         _pairing.close_offer(self._post)
-        self._refresh()
+        self.refresh()
 
-    def pair(self, address: str, code: str) -> Seat:
+    def pair(self, address: str, code: str, progress: Progress = unwatched) -> Seat:
         """Turns listening on and fetches the logbook. If that is cut, it goes on by itself."""
         device = _pairing.pair(self._post, address, code)
-        self._refresh()
+        self.refresh()
         with suppress(LinkFailed):
-            self._run_now(device.hex(), False)
-        self._refresh()
+            self._run_now(device.hex(), False, progress)
+        self.refresh()
         seat = self._post.status().seat
         assert seat is not None
         return seat
@@ -158,26 +163,37 @@ class Service:
     def add_address(self, address: str) -> Device:
         """Of a seat that is paired already. Returns which one answers there."""
         found = _seats.add_address(self._post, address)
-        self._refresh()
+        self.refresh()
         return found
 
     def look_around(self, on: bool) -> None:
         """Fill `status.nearby` even while this seat does not listen."""
         self._looking = on
-        self._refresh()
+        self.refresh()
 
     def drop(self, device: bytes) -> None:
         """This seat no longer answers that one, and keeps apart what it writes from now on."""
         _seats.drop(self._post, device)
-        self._refresh()
+        self.refresh()
 
-    def _run_now(self, link: str, files: bool) -> Outcome:
-        runner = self._runners.get(link)
-        if runner is None:
+    def refresh(self) -> None:
+        """Read `status` from the disk now. Once started, the service does so by itself."""
+        self._stale = True
+        self._look()
+
+    def _run_now(self, link: str, files: bool, progress: Progress) -> Outcome:
+        from app.sync._rounds import sync_once
+
+        if self._stopped.is_set():
             raise Cancelled(_("Interrotto."))
+        runner = self._runners.get(link)
+        self._troubles.pop(link, None)
         try:
-            return runner.run_now(files=files)
-        except LinkFailed:
+            if runner:
+                return runner.run_now(progress, files=files)
+            return sync_once(self._post, link, progress, files=files)
+        except LinkFailed as failure:
+            self._troubles[link] = failure.trouble
             if link == SERVER or bytes.fromhex(link) not in self._lan.visits.present():
                 raise
             return Outcome()  # It cannot be called, but it calls, and keeps both in step.
@@ -212,10 +228,6 @@ class Service:
         if self._has_offered:
             with suppress(CampaleError):
                 _pairing.close_offer(self._post)
-
-    def _refresh(self) -> None:
-        self._stale = True
-        self._look()
 
     def _look(self) -> None:
         with self._lock:
@@ -297,7 +309,8 @@ class Service:
 
         def live(stored: LinkStatus) -> LinkStatus:
             runner = self._runners.get(stored.link)
-            found = runner.overlay(stored) if runner else stored
+            last = self._troubles.get(stored.link)
+            found = runner.overlay(stored) if runner else replace(stored, trouble=last)
             return replace(found, connected=True, trouble=None) if found.link in visiting else found
 
         stored = self._stored
