@@ -2,7 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -13,6 +13,8 @@ from sqlalchemy import Connection, exc
 from app.domain.errors import Refused, StorageFailed
 from app.domain.language import _
 from app.server._schema import REVISION, VERSION_TABLE
+
+Row = tuple[int | bytes | None, ...]
 
 _T = TypeVar("_T")
 _MIGRATIONS = Path(__file__).with_name("_migrations")
@@ -46,6 +48,10 @@ class Database(ABC):
     @abstractmethod
     def scrub(self, connection: Connection) -> None:
         """After this transaction, leave no trace of what it overwrote, as far as can be done."""
+
+    @abstractmethod
+    def load(self, connection: Connection, table: sa.Table, rows: Sequence[Row]) -> None:
+        """Insert whole rows of integers and bytes, by the driver's quickest way."""
 
     def write(self, post: int | None, work: Callable[[Connection], _T]) -> _T:
         """Two posts may claim one id at once. The loser's second try finds it taken."""

@@ -38,12 +38,14 @@ _HELD = sa.select(*events.c["seq", "id"]).where(
 )
 _SALT, _BODY = (sa.func.coalesce(details.c[name], events.c[name]) for name in ("salt", "body"))
 _SIZE = sa.func.coalesce(sa.func.length(details.c.body), sa.func.length(events.c.body))
+# An erasure may list any event, but only a personal one is blank in `events`.
+_ITS_DETAILS = sa.and_(
+    details.c.scope == sa.bindparam("scope"), details.c.event == events.c.id, events.c.salt == b""
+)
 _PAGE = (
     sa.select()
     .select_from(events)
-    .outerjoin(
-        details, (details.c.scope == sa.bindparam("scope")) & (details.c.event == events.c.id)
-    )
+    .outerjoin(details, _ITS_DETAILS)
     .where(events.c.log == sa.bindparam("log"), events.c.seq > sa.bindparam("after"))
     .where(events.c.seq <= sa.bindparam("last"))
     .order_by(events.c.seq, events.c.id)

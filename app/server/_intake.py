@@ -138,18 +138,10 @@ class Intake:
         else:
             self._connection.execute(_SET_HEADS, {**row, "log": n})
         rows = [
-            {
-                "log": n,
-                "seq": header.seq,
-                "id": sha256(event.header).digest(),
-                "header": event.header,
-                "signature": event.signature,
-                "salt": event.salt,
-                "body": event.body,
-            }
-            for header, event in _impersonal(new)
+            (n, header.seq, sha256(e.header).digest(), e.header, e.signature, e.salt, e.body)
+            for header, e in _impersonal(new)
         ]
-        self._connection.execute(sa.insert(events), rows)
+        self._database.load(self._connection, events, rows)
 
     def _keep_details(self, scope: bytes, read: list[_Read]) -> None:
         """Of repeated events too, which may have come blank the first time."""

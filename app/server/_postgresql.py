@@ -1,7 +1,7 @@
 """The server's database on PostgreSQL, shared by any number of processes."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -9,7 +9,7 @@ import psycopg
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from app.server._database import Database, translated
+from app.server._database import Database, Row, translated
 
 _CONNECTIONS = 10
 _CHANNEL = "campale"
@@ -71,6 +71,15 @@ class Postgresql(Database):
             while not stop.is_set():
                 for notice in driver.notifies(timeout=0.2):
                     heard(notice.payload)
+
+    def load(self, connection: Connection, table: sa.Table, rows: Sequence[Row]) -> None:
+        driver = connection.connection.driver_connection
+        assert isinstance(driver, psycopg.Connection)
+        statement = f"COPY {table.name} ({', '.join(table.c.keys())}) FROM STDIN (FORMAT BINARY)"
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.set_types([each.type.compile(connection.dialect).lower() for each in table.c])
+            for row in rows:
+                copy.write_row(row)
 
     def scrub(self, connection: Connection) -> None:
         """Old row versions and the WAL are for the administrator: see docs/server.md."""

@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from filelock import FileLock
 from sqlalchemy import Connection
 
 from app._files import explained
-from app.server._database import Database, stored_revision, translated
+from app.server._database import Database, Row, stored_revision, translated
 from app.server._schema import notices
 
 _PATIENCE = 30
@@ -100,6 +100,9 @@ class Sqlite(Database):
 
     def scrub(self, connection: Connection) -> None:
         self._dirty = True
+
+    def load(self, connection: Connection, table: sa.Table, rows: Sequence[Row]) -> None:
+        connection.exec_driver_sql(str(sa.insert(table).compile(connection)), list(rows))
 
     def close(self) -> None:
         # The last connection to close makes a checkpoint.

@@ -4,7 +4,7 @@ import asyncio
 import threading
 import time
 from collections.abc import Awaitable, Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 
 import zstandard
@@ -33,6 +33,8 @@ STATUS = {
 _MAX_ANONYMOUS = 2**13
 _SECONDS_OF_SILENCE = 60
 _MOST_WAITERS = 8
+_HEAVY_BYTES = 2**14
+_HEAVY_AT_ONCE = 3
 
 Admit = Callable[[str], bytes]
 """From a bearer token to its device, before the body is read. Raises `Denied`."""
@@ -96,6 +98,9 @@ def routes(
     count: Count = lambda device, size: None,
 ) -> list[routing.Route]:
     """The callables block, and run on worker threads. `request.state` gets what a log wants."""
+    # Work on events holds the interpreter's lock, so more at once is no quicker. In a queue the
+    # first are done early, light requests get past, and few messages are expanded at a time.
+    heavy = asyncio.Semaphore(_HEAVY_AT_ONCE)
 
     def respond(device: bytes, route: Route, body: bytes) -> bytes:
         with opener(device) as host:
@@ -106,9 +111,11 @@ def routes(
             return answering.answer(host, ask)
 
     async def sync(device: bytes, body: bytes) -> bytes:
-        ask = await run_in_threadpool(messages.decode, body, Ask)
-        if ask.runs or not ask.wait:
-            return await run_in_threadpool(lambda: messages.encode(answer(device, ask)))
+        is_large = _expanded_size(body, MAX_MESSAGE) > _HEAVY_BYTES
+        async with heavy if is_large else nullcontext():
+            ask = await run_in_threadpool(messages.decode, body, Ask)
+            if ask.runs or not ask.wait:
+                return await run_in_threadpool(lambda: messages.encode(answer(device, ask)))
         deadline = time.monotonic() + ask.wait
         with bell.listening(device) as rung:
             while True:
