@@ -134,8 +134,9 @@ class Neighbours:
 
     def _open(self) -> None:
         # Opening may wait for the writer, and must not do so under our lock.
-        with self._store.reading():
-            pass
+        if not self._store.database.is_open:
+            with self._store.reading():
+                pass
 
     def _start_afresh(self, aside: int | None) -> None:
         self._scopes: defaultdict[str, _Scope] = defaultdict(_Scope)

@@ -129,7 +129,8 @@ class Post:
                 writer.state.seat = Seat(secrets.token_hex(16), tag, secrets.token_hex(16), post)
                 writer.state.operator = enrol(writer, operator)
             elif fold(writer.seat.post_name) == fold(post):
-                enrol(writer, operator)
+                name = enrol(writer, operator)
+                writer.state.operator = writer.state.operator or name
             else:
                 message = _("Questo PC è già una postazione di {post}. Nulla è stato modificato.")
                 raise Refused(message.format(post=writer.seat.post_name))

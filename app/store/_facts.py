@@ -24,6 +24,7 @@ _HISTORY = (
 _OF_TOPIC = Query(_HISTORY)
 _OF_SUBJECTS = Query(_HISTORY.where(facts.c.subject.in_(sa.bindparam("subjects", expanding=True))))
 _SCOPES = sa.select(scopes).order_by(scopes.c.clock, scopes.c.event)
+_STANDARD = {fold(name): Function(name) for name in STANDARD}
 
 
 class Value(NamedTuple):
@@ -63,7 +64,7 @@ def latest(values: Iterable[Value]) -> dict[str, dict[str, Any]]:
 
 
 def functions_from(values: Iterable[Value]) -> tuple[Function, ...]:
-    found = {fold(name): Function(name) for name in STANDARD}
+    found = dict(_STANDARD)
     for key, fields in latest(values).items():
         found[key] = Function(found.get(key, Function(fields["name"])).name, fields.get("lead", ""))
     return tuple(found.values())
@@ -80,11 +81,12 @@ def owners(connection: Connection) -> Mapping[str, str]:
 @remembered(facts, scopes)
 def ids_of_post(connection: Connection, post: str) -> frozenset[str]:
     """More than one if its seats were set up apart."""
+    return same_posts(post, _merge_claims(connection))
+
+
+def _merge_claims(connection: Connection) -> set[tuple[str, str]]:
     of = owners(connection)
-    claims = {
-        (of.get(each.scope, each.scope), each.subject) for each in history(connection, "merge")
-    }
-    return same_posts(post, claims)
+    return {(of.get(each.scope, each.scope), each.subject) for each in history(connection, "merge")}
 
 
 @remembered(facts, scopes)
@@ -103,10 +105,11 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
     values = history(connection, "emergency")
     labels = {each.scope: each for each in values if each.field == "codem"}
 
+    claims = _merge_claims(connection)
     groups: defaultdict[tuple[str, bool, str], list[str]] = defaultdict(list)
     for scope, row in openings.items():
         codem = labels[scope].value if scope in labels else ""
-        ids = ids_of_post(connection, row.post)
+        ids = same_posts(row.post, claims)
         groups[home if home in ids else min(ids), row.exercise, codem or scope].append(scope)
 
     settings = _by_logbook(values, groups.values())

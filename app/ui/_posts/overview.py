@@ -8,8 +8,6 @@ from app.domain.dispatches import Dispatch
 from app.domain.interventions import Intervention
 from app.domain.language import _, ngettext
 from app.domain.neighbours import Neighbour, Reach
-from app.domain.text import fold
-from app.domain.worklists import search_interventions
 from app.ui._board import naming, request
 from app.ui._board.screen import BoardScreen, View
 from app.ui._keys import Key
@@ -17,6 +15,7 @@ from app.ui._kit.controls import Field
 from app.ui._kit.items import Item
 from app.ui._notices import Action
 from app.ui._posts import wording, writing
+from app.ui._posts.search import Search
 from app.ui._posts.survey import (
     DISPATCH,
     INTERVENTION,
@@ -37,7 +36,9 @@ class Overview(BoardScreen):
 
     def __init__(self, shell: Shell, surveyor: Surveyor, read: _Show, print: _Show) -> None:
         self._surveyor, self._read, self._print = surveyor, read, print
-        self._request_for = ""
+        self._request_for, self._search = "", Search()
+        self._asked: tuple[str, Survey | None] = ("", None)
+        self._hits: tuple[str, list[str]] = ("", [])
         super().__init__(shell, _("Posti"), _("Messaggio"), self._all_views())
         surveyor.changed.connect(self._surveyed)
         self.panels.saved.connect(self._go_on)
@@ -75,31 +76,13 @@ class Overview(BoardScreen):
         self._surveyor.look(show)
 
     def matching(self, board: Board, words: str) -> list[str]:
-        wanted, survey = fold(words).split(), self.survey
-
-        def holds(*texts: str) -> bool:
-            text = fold(" ".join(texts))
-            return all(word in text for word in wanted)
-
-        posts = (post for reach in (Reach.LINKED, Reach.UNLINKED) for post in survey.within(reach))
-        found = [key_of(POST, p) for p in posts if holds(p.emergency.post_name, p.emergency.codem)]
-        for post in survey.within(Reach.LINKED):
-            name = post.emergency.post_name
-            for id, squad in post.board.squads.items():
-                card = squad.card
-                if holds(name, card.name, card.module, card.comando, card.body, card.leader):
-                    found.append(key_of(SQUAD, post, id))
-        for post in survey.within(Reach.LINKED):
-            name = fold(post.emergency.post_name)
-            rest = " ".join(word for word in wanted if word not in name)
-            hits = reversed(search_interventions(post.board, rest))
-            found += (key_of(INTERVENTION, post, each.id) for each in hits)
-        for key, each in survey.dispatches.items():
-            sent = each.sent
-            handed = (sent.handed.number, sent.handed.request.place) if sent.handed else ()
-            if holds(sent.sender if each.incoming else sent.recipient, sent.text, *handed):
-                found.append(key)
-        return found
+        """Thousands of rows are searched on the reader's thread. `_found` shows the result."""
+        survey, (asked, of) = self.survey, self._asked
+        if words != asked or survey is not of:
+            self._asked = (words, survey)
+            work = partial(self._search.keys, survey, words)
+            self.desk.reader.submit(work, partial(self._found, words), self.desk.report)
+        return list(self._hits[1] if self._hits[0] == words else self.list.keys)
 
     def item(self, board: Board, key: str, now: int) -> Item | None:
         if dispatch := self.survey.dispatches.get(key):
@@ -209,6 +192,13 @@ class Overview(BoardScreen):
         if not self.selected and self.list.keys:
             self.select(self.list.keys[0])
 
+    def _found(self, words: str, keys: list[str]) -> None:
+        is_new, self._hits = words != self._hits[0], (words, keys)
+        if is_new and words == self.search.text().strip():
+            self.select(self.selected if self.selected in keys else next(iter(keys), ""))
+        else:
+            self.refresh()
+
     def _post_of(self, key: str) -> Neighbour | None:
         if dispatch := self.survey.dispatches.get(key):
             return self.survey.posts.get(dispatch.sent.origin if dispatch.incoming else dispatch.to)
@@ -254,7 +244,7 @@ class Overview(BoardScreen):
 
     def _answer(self) -> None:
         dispatch, verbs = self.survey.dispatches.get(self.selected), self.desk.post.dispatches
-        if dispatch and dispatch.incoming and dispatch.pending:
+        if dispatch and dispatch.incoming and dispatch.pending and self.panels.is_home:
             verb = verbs.accept if dispatch.sent.handed else verbs.read
             self.list.setFocus()  # The button is about to stand for something else.
             self.desk.write(partial(verb, dispatch.id), self._answered)

@@ -54,6 +54,7 @@ class PostsScreen(Screen):
 
     def hand(self, number: str) -> None:
         self._close_diario()
+        self.overview.show_view("posts")
         self.surveyor.when_complete(lambda: self.overview.hand(number, ""))
 
     def _read(self, post: Neighbour) -> None:

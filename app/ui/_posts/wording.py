@@ -8,7 +8,7 @@ from app.domain.coordinates import format_point
 from app.domain.dispatches import STAGE_NAMES, Dispatch, Stage
 from app.domain.interventions import PRIORITY_NAMES, STATE_NAMES, Priority, State
 from app.domain.language import _, ngettext
-from app.domain.neighbours import Figures, Neighbour
+from app.domain.neighbours import Figures, Neighbour, Reach
 from app.domain.squads import STATUS_NAMES
 from app.ui._board import naming
 from app.ui._board.naming import joined
@@ -53,7 +53,9 @@ def freshness(post: Neighbour, now: int) -> str:
 
 def post_item(key: str, post: Neighbour, now: int) -> Item:
     emergency, stale = post.emergency, post.is_stale(now)
-    marks = joined(_("ESERCITAZIONE") * emergency.exercise, _("chiusa") * emergency.closed)
+    drill = emergency.exercise and post.reach is Reach.OTHER_KIND
+    which = (emergency.codem or emergency.name[:20]) * (post.reach is not Reach.LINKED)
+    marks = joined(_("ESERCITAZIONE") * drill, which, _("chiusa") * emergency.closed)
     tone = "amber" if stale else "grey" if emergency.closed else "green"
     return Item(key, emergency.post_name, counts(post.figures), age(post, now), tone, marks)
 
