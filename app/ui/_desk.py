@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from msgspec import Struct
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.domain.board import Board, Done
 from app.domain.emergencies import Emergency
@@ -24,12 +24,14 @@ from app.domain.sheets import Sheet
 from app.domain.squad_names import squad_named
 from app.post import Changes, Mark, Post
 from app.ui._drafts import Drafts
+from app.ui._links.keeper import Keeper
 from app.ui._notices import Action, Notices
 from app.ui._worker import Failed, T, Worker
 
 _POLL_MS = 500
 _OBJECTS_BETWEEN_COLLECTIONS = 2000
 _NEXT_FRAMES_MS = 40
+_QUIET = 0.1
 _HALF_A_FRAME = 0.008
 _SHOW_PROGRESS_AFTER = 0.3
 
@@ -79,6 +81,7 @@ class Desk(QObject):
     """`state` is new."""
     board_changed = Signal()
     repair_wanted = Signal()
+    _arrived = Signal()
 
     def __init__(self, post: Post, notices: Notices, parent: QObject) -> None:
         super().__init__(parent)
@@ -99,6 +102,10 @@ class Desk(QObject):
         post._on_flush(self._flushing.set)
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
+        self.links = Keeper(post, self)
+        self._next_look = 0.0
+        self._unlisten: Callable[[], None] | None = post.replica.listen(self._grown)
+        self._arrived.connect(self._poll, Qt.ConnectionType.QueuedConnection)
 
     @property
     def emergency(self) -> Emergency:
@@ -113,7 +120,8 @@ class Desk(QObject):
 
     @property
     def is_idle(self) -> bool:
-        return not (self.writer.pending or self.reader.pending or self._jobs or self._postponed)
+        workers = (self.writer, self.reader, self.links.worker)
+        return not (any(each.pending for each in workers) or self._jobs or self._postponed)
 
     def start(self) -> None:
         """Raises `CampaleError` if the store does not open."""
@@ -169,6 +177,10 @@ class Desk(QObject):
 
     def stop(self) -> None:
         self._timer.stop()
+        if self._unlisten:
+            self._unlisten()
+            self._unlisten = None
+        self.links.stop()
         for job in self._jobs:
             job.stop()
         self.reader.stop()
@@ -247,6 +259,16 @@ class Desk(QObject):
             self.notices.fail(str(error), Action(_("Ripara"), self.repair_wanted.emit), "damage")
         else:
             self.notices.fail(str(error), key=key)
+
+    def _grown(self) -> None:
+        """On the thread that wrote. A link's entry shows at once; a flood, at the usual pace."""
+        if not self.writer.pending:
+            is_quiet, self._next_look = (
+                time.monotonic() > self._next_look,
+                time.monotonic() + _QUIET,
+            )
+            if is_quiet:
+                self._arrived.emit()
 
     def _poll(self) -> None:
         def failed(error: CampaleError) -> None:

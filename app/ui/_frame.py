@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QIcon, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from app.domain import times
@@ -15,19 +15,20 @@ from app.ui._keys import Key
 from app.ui._kit import icons
 from app.ui._kit.controls import Elided, Label, restyle
 from app.ui._kit.layouts import STRETCH, Side, column, row
-from app.ui._kit.theme import font, look, room
+from app.ui._kit.theme import TOUCH, font, look, room
+from app.ui._links.indicators import Indicators
 from app.ui._upkeep import Upkeep
 
 
 class Header(QFrame):
-    def __init__(self, desk: Desk, upkeep: Upkeep) -> None:
+    def __init__(self, desk: Desk, upkeep: Upkeep, open_links: Callable[[], object]) -> None:
         super().__init__()
         self.setProperty("role", "frame")
         self._desk, self._upkeep = desk, upkeep
         self.name, self.where = Elided("", "title"), Elided("", "muted")
         self.alert, self.exercise = Label(), Label(_("ESERCITAZIONE"))
         self.exercise.setProperty("pill", "caution")
-        self.backup = Label("", "muted")
+        self.links = Indicators(desk, open_links)
         self.clock, self.who = Label("", "title"), Elided("", "muted")
         digits = QFont(font())
         digits.setFeature(digits.Tag("tnum"), 1)
@@ -40,7 +41,7 @@ class Header(QFrame):
             column(self.name, self.where, gap=0),
             row(self.alert, self.exercise, gap=6),
             STRETCH,
-            column(Label(_("Solo su questo PC")), self.backup, gap=0),
+            self.links,
             STRETCH,
             column(self.clock, self.who, gap=0),
             gap=18,
@@ -75,10 +76,11 @@ class Header(QFrame):
     def _show_day(self) -> None:
         today, last = times.day_of(self._desk.post.now()), self._upkeep.last_backup
         self.who.setText(f"{_wording.short_day(today)} · {self._desk.state.operator}")
-        self.backup.setText(
+        self.links.without_links(
+            _("Solo su questo PC"),
             _("ultima copia {time}").format(time=times.label_on(today, last))
             if last
-            else _("ancora nessuna copia")
+            else _("ancora nessuna copia"),
         )
 
 
@@ -93,7 +95,8 @@ class _Place(QToolButton):
         self.setCheckable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has its key
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
+        self.setMinimumHeight(TOUCH)
         self._dress()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -101,8 +104,14 @@ class _Place(QToolButton):
             self._dress()
         super().changeEvent(event)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Where the column is too short for both, the name stays and the icon goes."""
+        roomy = self.height() >= room(24) + self.fontMetrics().height() + 6
+        self.setIcon(self._picture if roomy else QIcon())
+
     def _dress(self) -> None:
-        self.setIcon(icons.icon(self._icon, room(24), look.colours.frame_ink))
+        self._picture = icons.icon(self._icon, room(24), look.colours.frame_ink)
+        self.setIcon(self._picture)
         self.setIconSize(QSize(room(24), room(24)))
 
 
@@ -110,7 +119,7 @@ class Navigation(Side):
     def __init__(self, places: Sequence[tuple[Key, str, str]], go: Callable[[Key], object]) -> None:
         self.places = {key: _Place(key, name, icon) for key, name, icon in places}
         *upper, last = self.places.values()
-        super().__init__(column(*upper, STRETCH, last, gap=4, margin=4), 92)
+        super().__init__(column(*upper, STRETCH, last, gap=4, margin=4), 102)
         self.setProperty("role", "frame")
         for key, place in self.places.items():
             place.clicked.connect(lambda _checked=False, key=key: go(key))

@@ -59,6 +59,7 @@ class Key(Enum):
     STAFF = ("Ctrl+7", N_("Incarichi"))
     SYSTEM = ("Ctrl+8", N_("Sistema"))
     POSTS = ("Ctrl+9", N_("Posti"))
+    LINKS = ("Ctrl+0", N_("Collegamenti: server, altre postazioni, chiavetta"))
     NOTICE = ("F6", N_("Vai all'avviso in alto"))
     LARGER = ("Ctrl++; Ctrl+=", N_("Testo più grande"))
     SMALLER = ("Ctrl+-", N_("Testo più piccolo"))

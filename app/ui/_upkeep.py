@@ -36,6 +36,8 @@ class Upkeep(QObject):
         self._offset = self._post.now() - _elapsed()
         self._round = QTimer(self, interval=_ROUND_MS)
         self._round.timeout.connect(self.back_up)
+        self._round.timeout.connect(self._look_for_forks)
+        self._log_warning: str | None = None
         self._clock = QTimer(self, interval=_CLOCK_MS)
         self._clock.timeout.connect(self._watch_clock)
 
@@ -73,8 +75,18 @@ class Upkeep(QObject):
             notices.warn("key", key, dismissed=lambda: drafts.put(_KEY_WARNING_READ, "yes"))
         if clock:
             notices.warn("clock", clock)
-        if log:
-            notices.warn("damage", log, Action(_("Ripara"), self._desk.repair_wanted.emit))
+        self._warn_of_log(log)
+
+    def _look_for_forks(self) -> None:
+        """A link may bring one at any time."""
+        self.worker.submit(self._post.log_warning, self._warn_of_log, lambda _error: None)
+
+    def _warn_of_log(self, warning: str | None) -> None:
+        if warning and warning != self._log_warning:
+            # A repair does nothing for a fork: only the warning that names it gets the button.
+            repair = Action(_("Ripara"), self._desk.repair_wanted.emit)
+            self._desk.notices.warn("damage", warning, repair if repair.label in warning else None)
+        self._log_warning = warning
 
     def _backed_up(self, outcome: tuple[list[str], int | None]) -> None:
         problems, self.last_backup = outcome

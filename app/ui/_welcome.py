@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -11,9 +12,13 @@ from app.domain.language import _
 from app.domain.text import clean_name
 from app.ui._desk import Desk
 from app.ui._forms import CodemField, Form
+from app.ui._keys import Key
 from app.ui._kit.controls import Button, Check, Field, Label, Paragraph
 from app.ui._kit.layouts import STRETCH, Side, captioned, card, column, row, scrolling
 from app.ui._repair import choose_backup, restore
+
+if TYPE_CHECKING:
+    from app.ui._links.arriving import Arriving
 
 
 class _Beginning(Form):
@@ -81,27 +86,57 @@ class _Beginning(Form):
                 (self.post, state.seat.post_name),
                 (self.operator, state.operator),
             ):
-                field.setText(known)
-                field.setReadOnly(True)
-        self.setFocusProxy(self.name if state.seat else self.post)
+                field.setText(known or field.text())
+                field.setReadOnly(bool(known))
+        self.setFocusProxy(
+            self.name if state.operator else self.operator if state.seat else self.post
+        )
 
 
 class WelcomePage(QWidget):
     def __init__(self, desk: Desk, open_exercise: Callable[[], object]) -> None:
         super().__init__()
+        self._desk = desk
         self.form = _Beginning(desk)
+        self.arriving: Arriving | None = None
+        self.join = Button(_("Unisciti a un diario…"), self._arrive)
         self.exercise = Button(_("Apri l'esercitazione"), open_exercise)
         self.restore = Button(
             _("Ripristina una copia…"), partial(choose_backup, self, desk, partial(restore, desk))
         )
         trial = _("Un terremoto inventato su cui fare pratica, in una cartella a parte.")
-        moved = _("Riparti dalla copia di sicurezza di un altro PC.")
+        moved = _("Prendi il diario da un altro PC, dal server, da una chiavetta o da una copia.")
         others = column(
             card(_("Vuoi solo provare?"), Paragraph(trial, "muted"), self.exercise),
-            card(_("Sostituisci un PC?"), Paragraph(moved, "muted"), self.restore),
+            card(_("Il diario c'è già?"), Paragraph(moved, "muted"), self.join, self.restore),
             STRETCH,
             gap=12,
         )
-        page = row(STRETCH, Side(column(self.form), 560), Side(others, 280), STRETCH, gap=16)
+        self._main = column(self.form)
+        page = row(STRETCH, Side(self._main, 560), Side(others, 280), STRETCH, gap=16)
         self.setLayout(column(scrolling(column(STRETCH, page, STRETCH, margin=12))))
         self.setFocusProxy(self.form)
+        if desk.state.seat:  # It may have joined already, and be waiting for its logbook.
+            desk.links.start()
+
+    @property
+    def has_joined(self) -> bool:
+        """Whether the logbook came from elsewhere, so that nobody has given their name."""
+        return self.form.isHidden()
+
+    def _arrive(self) -> None:
+        from app.ui._links.arriving import Arriving
+
+        if self.arriving is None:
+            self.arriving = Arriving(self._desk, self._begin)
+            self._main.addWidget(self.arriving)
+            Key.BACK.bind(self.arriving, self._begin)
+        self.form.hide()
+        self.arriving.show()
+        self.arriving.pair.code.setFocus()
+
+    def _begin(self) -> None:
+        if self.arriving:
+            self.arriving.hide()
+        self.form.show()
+        self.form.setFocus()

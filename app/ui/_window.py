@@ -141,12 +141,24 @@ class Window(QWidget):
         if emergency and not self.workplace:
             self.workplace = Workplace(self)
             self.workplace.content.insertWidget(1, self.notices)
+            has_joined = getattr(self.page, "has_joined", False)
             self._show(self.workplace)
             self.workplace.go(Key.DIARIO)
+            if has_joined:
+                self._ask_who_is_here(self.workplace)
         elif not emergency and (self.page is None or isinstance(self.page, RepairPage)):
             from app.ui._welcome import WelcomePage
 
             self._show(WelcomePage(self.desk, self.switch_exercise))
+
+    def _ask_who_is_here(self, workplace: Workplace) -> None:
+        def change() -> None:
+            self.notices.remove("operator")
+            workplace.go(Key.DIARIO, lambda screen: screen.change_operator())
+
+        said = _("Le voci scritte da questo PC avranno come autore {name}.")
+        action = Action(_("Cambia operatore"), change)
+        self.notices.warn("operator", said.format(name=self.desk.state.operator), action)
 
     def _show(self, page: QWidget) -> None:
         if self.page:

@@ -35,6 +35,7 @@ _SCREENS = {
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
     Key.STAFF: ("_staff", "StaffScreen"),
+    Key.LINKS: ("_links.screen", "LinksScreen"),
     Key.SYSTEM: ("_system.screen", "SystemScreen"),
     Key.HANDOVER: ("_handover", "HandoverScreen"),
     Key.PRINT: ("_printing.screen", "PrintScreen"),
@@ -65,9 +66,11 @@ class Workplace(QWidget):
             (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
             (Key.STAFF, _("Incarichi"), "account-tie-hat-outline"),
             (Key.POSTS, _("Posti"), "sitemap-outline"),
+            (Key.LINKS, _("Collegamenti"), "access-point-network"),
             (Key.SYSTEM, _("Sistema"), "cog-outline"),
         )
-        self.header, self.navigation = Header(self.desk, self.upkeep), Navigation(places, self.go)
+        self.header = Header(self.desk, self.upkeep, partial(self.go, Key.LINKS))
+        self.navigation = Navigation(places, self.go)
         self.content: QBoxLayout = column(self.alarm, (self._stack, 1), gap=0)
         self.setLayout(
             column(self.header, (row(self.navigation, (self.content, 1), gap=0), 1), gap=0)
@@ -99,6 +102,7 @@ class Workplace(QWidget):
         """Only once the operator can write: other threads would slow the first frame down."""
         self.desk.load_board()
         self.upkeep.start()
+        self.desk.links.start()
 
     def stop(self) -> None:
         self.alarm.stop()

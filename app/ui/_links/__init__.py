@@ -1,0 +1,1 @@
+"""The links to the server, to other seats and by USB stick."""
