@@ -11,7 +11,7 @@ from app.domain.catalogue import BOARD_KINDS, read_record
 from app.domain.entries import Entry
 from app.domain.erasure import Erased
 from app.domain.log import Header, MalformedEvent
-from app.store._events import TYPE_OFFSET, as_bytes, first_set_aside
+from app.store._events import TYPE_OFFSET, first_set_aside
 from app.store._prepared import Query
 from app.store._schema import events, logs
 from app.store._views import wall_time
@@ -20,10 +20,11 @@ _BOARD_TYPES = frozenset(kind.TYPE for kind in BOARD_KINDS)
 _TYPE = sa.func.substr(events.c.header, TYPE_OFFSET + 1)
 _AFTER = events.c.n > sa.bindparam("position")
 _RECORDS = Query(
-    sa.select(logs.c.scope, *events.c["id", "header", "salt", "body"])
+    sa.select(*events.c["id", "header", "salt", "body"])
     .join_from(events, logs)
     .where(
         _AFTER,
+        logs.c.scope.in_(sa.bindparam("scopes", expanding=True)),
         sa.cast(_TYPE, sa.Text).in_(
             [sa.literal_column(f"'{name}'") for name in sorted({*_BOARD_TYPES, Entry.TYPE})]
         ),
@@ -32,16 +33,13 @@ _RECORDS = Query(
         sa.func.instr(events.c.body, b',"automatic":true') == 0,
     )
 )
-_HEADERS = Query(sa.select(events.c.header).where(_AFTER))
 
 
 def records_after(connection: Connection, scopes: Sequence[str], position: int) -> Iterator[Logged]:
     """Those that arrived after event `position`, less any altered, erased, unread or set aside."""
     aside = first_set_aside(connection)
-    wanted = {bytes.fromhex(scope) for scope in scopes}
-    for scope, id, raw, salt, body in _RECORDS.rows(connection, position=position):
-        if scope not in wanted:
-            continue
+    wanted = [bytes.fromhex(scope) for scope in scopes]
+    for id, raw, salt, body in _RECORDS.rows(connection, position=position, scopes=wanted):
         try:
             header = Header.decode(raw)
             whole = sha256(salt + body).digest() == header.body_hash
@@ -52,10 +50,3 @@ def records_after(connection: Connection, scopes: Sequence[str], position: int) 
         if whole and (record := read_record(header.type, body)):
             links = (header.previous.hex(), header.log.hex())
             yield Logged(header.clock, wall_time(header), id, *links, record)
-
-
-def count_after(connection: Connection, position: int) -> int:
-    """How many of the events that arrived after `position` are the board's, erasures apart."""
-    headers = _HEADERS.rows(connection, position=position)
-    types = (as_bytes(each)[TYPE_OFFSET:].decode(errors="replace") for (each,) in headers)
-    return sum(type in _BOARD_TYPES and type != Erased.TYPE for type in types)

@@ -39,11 +39,6 @@ _BETWEEN = Query(
         entries.c.time.between(sa.bindparam("first"), sa.bindparam("last")),
     ).order_by(*_ORDER)
 )
-_ARRIVED = Query(
-    _ROWS.where(entries.c.n > sa.bindparam("position"))
-    .order_by(entries.c.n)
-    .limit(sa.bindparam("limit"))
-)
 
 
 class Found(NamedTuple):
@@ -89,11 +84,6 @@ def page(
 
 def _position(found: Found) -> Position:
     return (found.entry.time, found.clock, found.id)
-
-
-def arrived_after(connection: Connection, position: int, limit: int) -> list[Found]:
-    """The first entries, of any scope, that reached this seat after its event `position`."""
-    return _all(_ARRIVED.rows(connection, position=position, limit=limit))
 
 
 def between(connection: Connection, scopes: Sequence[str], first: int, last: int) -> list[Found]:

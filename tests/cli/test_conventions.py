@@ -16,7 +16,8 @@ from app.cli._running import run
 from app.domain import language
 from app.post import Post
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8")
+PAGES = ("command-line", "sync", "bundles", "posts", "server")
+MANUAL = "".join((Path(__file__).parents[2] / f"docs/{p}.md").read_text("utf-8") for p in PAGES)
 
 
 def walk(command, words=()):
@@ -50,9 +51,10 @@ def test_help_is_translated_when_it_is_shown(fresh, monkeypatch):
 def test_the_manual_gives_every_command_with_each_of_its_options():
     for words, command in COMMANDS.items():
         if not isinstance(command, click.Group):
-            [row] = re.findall(rf"^\| `{' '.join(words)}[ `].*", MANUAL, re.MULTILINE)
+            rows = "".join(re.findall(rf"^\| `{' '.join(words)}[ `].*", MANUAL, re.MULTILINE))
             flags = {each.opts[0] for each in command.params if isinstance(each, click.Option)}
-            assert [flag for flag in flags - {"--json", "--help"} if flag not in row] == []
+            assert rows, words
+            assert [flag for flag in flags - {"--json", "--help"} if flag not in rows] == [], words
 
 
 def test_the_phrases_that_we_translate_are_still_clicks():
