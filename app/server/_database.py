@@ -141,6 +141,6 @@ def _chosen(location: str | Path) -> Database:
         from app.server._postgresql import Postgresql
     except ImportError:
         raise Refused(
-            _("Per PostgreSQL serve psycopg: installalo con «pip install campale[postgresql]».")
+            _("Per PostgreSQL serve psycopg: installa Campale con l'extra «postgresql».")
         ) from None
     return Postgresql(url)

@@ -21,10 +21,6 @@ from app.server._schema import add_missing, details, events, logs, members, scop
 from app.server._waking import announce
 from app.sync.messages import Denial, Denied
 
-# SQLite leaves stray copies of a row's first page as it balances its trees. What comes after a
-# page's worth of padding is on overflow pages, which never move and are zeroed when freed.
-_PADDING = bytes(4096)
-
 _MEMBERS = sa.select(*members.c["device", "revoked"]).where(members.c.post == sa.bindparam("post"))
 _LOG = sa.select(*logs.c["n", "heads"]).where(logs.c.id == sa.bindparam("id"))
 _SPAN = sa.select(*events.c["seq", "id"]).where(
@@ -146,7 +142,7 @@ class Intake:
     def _keep_details(self, scope: bytes, read: list[_Read]) -> None:
         """Of repeated events too, which may have come blank the first time."""
         rows = (
-            {"scope": scope, "event": bytes.fromhex(event.id), "padding": _PADDING}
+            {"scope": scope, "event": bytes.fromhex(event.id)}
             | {"salt": event.salt, "body": event.body}
             for header, event in read
             if event.salt and header.type in PERSONAL_TYPES
@@ -154,7 +150,7 @@ class Intake:
         add_missing(self._connection, details, rows)
 
     def _erase(self, scope: bytes, ids: Iterable[bytes]) -> None:
-        blank = {"padding": b"", "salt": b"", "body": b""}
+        blank = {"salt": b"", "body": b""}
         erase = _schema.upsert(self._connection, details).on_conflict_do_update(
             index_elements=["scope", "event"], set_=blank
         )

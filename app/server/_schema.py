@@ -125,7 +125,6 @@ details = sa.Table(
     metadata,
     _key("scope", LargeBinary, ForeignKey("scopes.id")),
     _key("event", LargeBinary),
-    _column("padding", LargeBinary),
     _column("salt", LargeBinary),
     _column("body", LargeBinary),
 )

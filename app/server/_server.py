@@ -1,10 +1,8 @@
 """The server's one door: for requests, and for its administrator."""
 
-import logging
 import secrets
 import time
-from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection
 from hashlib import sha256
 from pathlib import Path
 from typing import Self
@@ -12,50 +10,24 @@ from typing import Self
 import sqlalchemy as sa
 
 from app.domain import times
-from app.domain.errors import Refused, StorageFailed
+from app.domain.errors import Refused
 from app.domain.language import _
-from app.server import _administration, _identity, _joining
+from app.server import _administration, _identity
 from app.server._administration import KeptApart, Member
-from app.server._database import Database, open_database
-from app.server._host import ServerHost
+from app.server._database import open_database
+from app.server._desk import Desk
 from app.server._schema import invitations
 from app.server._waking import announce
-from app.sync import answering, messages
+from app.sync import answering
 from app.sync.invitations import Invitation, checked_url
-from app.sync.messages import MAX_PLAIN, Denial, Denied, Join, Route
+from app.sync.messages import Route
 
-INVITATION_HOURS = 72
+_HOURS = 72
 _MOST_HOURS = 366 * 24
-
-_log = logging.getLogger(__name__)
 
 
 def _system_clock() -> int:
     return time.time_ns() // 1_000_000
-
-
-class Desk:
-    """Answers requests, on any thread. Whatever goes wrong with the database is `Denied`."""
-
-    def __init__(self, database: Database, clock: Callable[[], int]) -> None:
-        self.database, self._clock = database, clock
-        self.post_of: dict[bytes, int] = {}
-        """Of every device that this process has admitted."""
-
-    def join(self, body: bytes) -> bytes:
-        request = messages.decode(body, Join, MAX_PLAIN)
-        with _available():
-            return messages.encode(_joining.join(self.database, request, self._clock()))
-
-    def admit(self, token: str) -> bytes:
-        with _available():
-            device, self.post_of[device] = _joining.admit(self.database, token)
-        return device
-
-    @contextmanager
-    def host(self, device: bytes) -> Iterator[ServerHost]:
-        with _available(), ExitStack() as snapshots:
-            yield ServerHost(self.database, device, self._clock, snapshots)
 
 
 class Server:
@@ -108,7 +80,7 @@ class Server:
         codems: Collection[str] = (),
         *,
         under: str | None = None,
-        hours: int = INVITATION_HOURS,
+        hours: int = _HOURS,
         certificate: Path | None = None,
     ) -> Invitation:
         """For one laptop. Its post is granted `codems` when it joins; `under` links them now."""
@@ -172,12 +144,3 @@ class Server:
     def refused(self) -> list[KeptApart]:
         with self._database.reading() as connection:
             return _administration.all_kept_apart(connection)
-
-
-@contextmanager
-def _available() -> Iterator[None]:
-    try:
-        yield
-    except StorageFailed as failure:
-        _log.error("database failure: %s", failure)
-        raise Denied(Denial.UNAVAILABLE, "the database is not available") from None

@@ -12,9 +12,9 @@ import uvicorn
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.server import _identity
+from app.server._desk import Desk
 from app.server._observing import logging_to_stderr
 from app.server._rates import Limits
-from app.server._server import Desk
 from app.server._waking import ringing
 from app.server._web import application
 from app.sync.hosting import Bell
@@ -61,11 +61,10 @@ def serve(
     key: Path | None,
     proxies: Collection[str],
     listening: Callable[[str], object],
-    limits: Limits = Limits(),  # noqa: B008
 ) -> None:
     tls, bell = _identity.context(desk.database, certificate, key), Bell()
     config = uvicorn.Config(
-        application(desk, bell, limits),
+        application(desk, bell, Limits()),
         interface="asgi3",
         ws="none",
         lifespan="off",
@@ -90,12 +89,14 @@ def _bound(host: str, port: int) -> socket.socket:
     try:
         if not host.strip():  # An unset variable in a script must not come to mean everywhere.
             raise ValueError(_("manca l'indirizzo"))
+        if not 0 <= port < 2**16:
+            raise ValueError(_("le porte vanno da 0 a 65535"))
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         both = host == "::" and socket.has_dualstack_ipv6()
         made = socket.create_server(
             (host, port), family=family, backlog=_BACKLOG, dualstack_ipv6=both
         )
-    except (OSError, OverflowError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError) as error:
         message = _("Impossibile mettersi in ascolto su {host}, porta {port} ({cause}).")
         cause = getattr(error, "strerror", None) or error
         raise Refused(message.format(host=host[:100], port=port, cause=cause)) from None

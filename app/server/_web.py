@@ -10,10 +10,10 @@ from starlette.types import ASGIApp
 
 from app.domain.errors import StorageFailed
 from app.server import _openapi
+from app.server._desk import Desk
 from app.server._observing import Observer, address
 from app.server._rates import Allowance, Limits
 from app.server._schema import posts
-from app.server._server import Desk
 from app.sync import hosting
 from app.sync.messages import Denial, Denied, Route
 

@@ -100,7 +100,7 @@ def routes(
     """The callables block, and run on worker threads. `request.state` gets what a log wants."""
     # Work on events holds the interpreter's lock, so more at once is no quicker. In a queue the
     # first are done early, light requests get past, and few messages are expanded at a time.
-    heavy = asyncio.Semaphore(_HEAVY_AT_ONCE)
+    pushing, pulling = asyncio.Semaphore(_HEAVY_AT_ONCE), asyncio.Semaphore(_HEAVY_AT_ONCE)
 
     def respond(device: bytes, route: Route, body: bytes) -> bytes:
         with opener(device) as host:
@@ -112,10 +112,11 @@ def routes(
 
     async def sync(device: bytes, body: bytes) -> bytes:
         is_large = _expanded_size(body, MAX_MESSAGE) > _HEAVY_BYTES
-        async with heavy if is_large else nullcontext():
+        async with pushing if is_large else nullcontext():
             ask = await run_in_threadpool(messages.decode, body, Ask)
             if ask.runs or not ask.wait:
-                return await run_in_threadpool(lambda: messages.encode(answer(device, ask)))
+                async with pulling if ask.buckets else nullcontext():
+                    return await run_in_threadpool(lambda: messages.encode(answer(device, ask)))
         deadline = time.monotonic() + ask.wait
         with bell.listening(device) as rung:
             while True:

@@ -106,7 +106,7 @@ def _logs() -> None:
     _table(
         "details",
         "scope event",
-        {"scope": Bytes, "event": Bytes, "padding": Bytes, "salt": Bytes, "body": Bytes},
+        {"scope": Bytes, "event": Bytes, "salt": Bytes, "body": Bytes},
         foreign="scope",
     )
     _table(
