@@ -157,7 +157,7 @@ class Care:
             if writer.state.seat is None:
                 writer.state = backup.state
                 writer.state.end_logs("restored")
-            writer.take_in(backup.events)
+            writer.take_in([*backup.events, *backup.held_back])
         return self._outcome(backup, None)
 
     def recover(self, progress: Progress = unwatched) -> Restored:

@@ -17,7 +17,7 @@ from app.domain.erasure import with_erasures_applied
 from app.domain.errors import Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
 from app.domain.progress import Progress
-from app.store import _events, _state, _upgrade
+from app.store import _erasure, _events, _state, _upgrade
 from app.store._attachments import Attachments
 from app.store._schema import REVISION, events
 from app.store._sqlite import copy_out, damaged, scratch_folder, transaction_on
@@ -98,8 +98,10 @@ class Backup:
                 self.state = _state.load(copy)
                 total = _events.last_position(copy)
                 stored = [event for _n, event in _events.after(copy)]
-            trusted = authentic(_events.watched(stored, total, progress))
+                blanks = _erasure.held_back(copy)
+            trusted = authentic(_events.watched([*stored, *blanks], total, progress))
             self.events = with_erasures_applied(trusted)
+            self.held_back = [each for each in trusted if each in blanks]
             if len(self.events) != len(stored):
                 raise zipfile.BadZipFile
 

@@ -5,15 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
 
-import msgspec
 import sqlalchemy as sa
 from sqlalchemy import Connection
 
-from app.domain.chains import START, Heads, Tip, tips_of
+from app.domain.chains import START, Heads, Tip, tip_of, tips_of
 from app.domain.log import Event, Header
-from app.store import _events
+from app.store import _erasure, _events
 from app.store._prepared import Query
-from app.store._schema import awaiting, events
+from app.store._schema import events
 
 _PREVIOUS = sa.func.substr(events.c.header, 46, 32)
 _LINKS = sa.select(events.c.log, events.c.seq, events.c.id, _PREVIOUS)
@@ -23,7 +22,6 @@ _OF_LOG = Query(_LINKS.where(_IN_LOG))
 _AFTER = events.c.seq > sa.bindparam("after")
 _SPAN = Query(_events.ROWS.where(_IN_LOG, _AFTER, events.c.seq <= sa.bindparam("last")))
 _PLACE = Query(sa.select(events.c.log, events.c.seq).where(events.c.id == sa.bindparam("id")))
-_AWAITING = Query(sa.select(awaiting.c.event))
 _IS_ENTRY = sa.func.substr(events.c.header, _events.TYPE_OFFSET + 1) == b"entry"
 _BEYOND = Query(
     sa.select(
@@ -100,7 +98,6 @@ def beyond(connection: Connection, log: bytes, after: int) -> tuple[int, int, He
 
 def _awaiting(connection: Connection) -> dict[bytes, dict[Tip, Event]]:
     found: defaultdict[bytes, dict[Tip, Event]] = defaultdict(dict)
-    for (stored,) in _AWAITING.rows(connection):
-        event = msgspec.json.decode(stored, type=Event)
-        found[event.log.id][Tip(Header.decode(event.header).seq, bytes.fromhex(event.id))] = event
+    for event in _erasure.held_back(connection):
+        found[event.log.id][tip_of(event)] = event
     return dict(found)

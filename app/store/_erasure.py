@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import msgspec
 import sqlalchemy as sa
@@ -10,6 +11,7 @@ from sqlalchemy.dialects.sqlite import insert
 
 from app.domain.log import Event
 from app.store._events import batches
+from app.store._prepared import Query
 from app.store._schema import awaiting, entries, events, facts, logs
 
 _SCOPE = sa.func.lower(sa.func.hex(logs.c.scope))
@@ -27,7 +29,8 @@ _NAMED = (
     .where(facts.c.topic == "erased-event", facts.c.scope == _SCOPE)
     .distinct()
 )
-_OF_ERASED_SUBJECTS = (
+_DUE = Query(_NAMED.where(events.c.subject.is_not(None)))
+_OF_ERASED_SUBJECTS = Query(
     sa.select(facts.c.scope, facts.c.subject)
     .join_from(facts, events, events.c.subject == facts.c.subject)
     .join(logs)
@@ -35,6 +38,7 @@ _OF_ERASED_SUBJECTS = (
     .distinct()
     .order_by(facts.c.scope, facts.c.subject)
 )
+_HELD_BACK = Query(sa.select(awaiting.c.event))
 _PERMITTED = sa.exists().where(
     facts.c.topic == "erased-event",
     facts.c.subject == awaiting.c.id,
@@ -53,13 +57,13 @@ def is_erased(connection: Connection, scope: str, subject: str) -> bool:
 
 def due(connection: Connection) -> list[int]:
     """Positions of the personal events that an erasure names, and that are not yet blank."""
-    return list(connection.scalars(_NAMED.where(events.c.subject.is_not(None))))
+    return [n for n, _id in _DUE.rows(connection)]
 
 
 def latecomers(connection: Connection) -> dict[str, list[str]]:
     """Scope by scope, the erased subjects of which some details are still held."""
     found = defaultdict(list)
-    for scope, subject in connection.execute(_OF_ERASED_SUBJECTS):
+    for scope, subject in _OF_ERASED_SUBJECTS.rows(connection):
         found[scope].append(subject)
     return dict(found)
 
@@ -86,8 +90,19 @@ def hold_back(connection: Connection, blanks: Sequence[Event]) -> None:
         connection.execute(insert(awaiting).on_conflict_do_nothing(), rows)
 
 
+def held_back(connection: Connection) -> list[Event]:
+    """They are links in their chains: an earlier event may have no other tie to a signature."""
+    found = []
+    for (stored,) in _HELD_BACK.rows(connection):
+        with suppress(msgspec.DecodeError, UnicodeError, TypeError):
+            found.append(msgspec.json.decode(stored, type=Event))
+    return [each for each in found if each.is_blank()]
+
+
 def release(connection: Connection) -> list[Event]:
     """The events held back that an erasure now names, and that the log still lacks."""
+    if not count_held_back(connection):
+        return []
     connection.execute(awaiting.delete().where(sa.exists().where(events.c.id == awaiting.c.id)))
     stored = connection.scalars(sa.select(awaiting.c.event).where(_PERMITTED)).all()
     connection.execute(awaiting.delete().where(_PERMITTED))
@@ -95,4 +110,4 @@ def release(connection: Connection) -> list[Event]:
 
 
 def count_held_back(connection: Connection) -> int:
-    return connection.scalar(sa.select(sa.func.count()).select_from(awaiting)) or 0
+    return sum(1 for _row in _HELD_BACK.rows(connection))

@@ -37,10 +37,10 @@ def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> tu
         live = _live_state(store)
         with_body: set[str] = set()
         local = _noting_bodies(chain(store.mirror.read(), _salvage(store)), with_body)
-        sources = chain(backup.events if backup else (), local)
+        sources = chain(*((backup.events, backup.held_back) if backup else ()), local)
         expected = len(backup.events) if backup else 0
-        trusted = authentic(_events.watched(sources, 3 * expected, progress))
-        trusted = with_erasures_applied(trusted)
+        found = authentic(_events.watched(sources, 3 * expected, progress))
+        trusted = with_erasures_applied(found)
         ids = {event.id for event in trusted}
         lost = live is not None and any(log.head not in ids for log in live.logs.values())
         seat = _state.remembered_seat(folder) or (backup.state.seat if backup else None)
@@ -51,6 +51,7 @@ def rebuild_store(store: Store, backup: Backup | None, progress: Progress) -> tu
                 _upgrade.upgrade(connection)
                 for batch in _events.batches(_events.watched(trusted, len(trusted), progress)):
                     _views.apply(connection, _events.add(connection, batch))
+                _erasure.hold_back(connection, [e for e in found if not e.salt and e.id not in ids])
                 _state.save(connection, state)
                 if _erasure.latecomers(connection) or with_body & _erasure.blank_ids(connection):
                     write_file(folder.erasing, b"")
@@ -105,6 +106,7 @@ def _salvage(store: Store) -> Iterator[Event]:
                     for row in connection.execute(_AT, {"position": position}):
                         misses = 0
                         yield _events.event_of(row)
+            yield from _erasure.held_back(connection)
     finally:
         engine.dispose()
 

@@ -33,7 +33,18 @@ def resumed_state(live: SeatState | None, seat: Seat | None, events: Sequence[Ev
         ids = {event.id for event in events}
         live.logs = state.logs | {s: log for s, log in live.logs.items() if log.head in ids}
         return live
+    state.emergency = state.emergency or (live.emergency if live else "") or _latest(seat, events)
     return state
+
+
+def _latest(seat: Seat | None, events: Sequence[Event]) -> str:
+    """For a seat that has so far only read: the last emergency that its post opened."""
+    for event in reversed(events):
+        if Header.decode(event.header).type == EmergencyOpened.TYPE:
+            opened = read_record(EmergencyOpened.TYPE, event.body)
+            if seat and isinstance(opened, EmergencyOpened) and opened.post == seat.post:
+                return event.log.scope.hex()
+    return ""
 
 
 def _heads(state: SeatState) -> set[str]:

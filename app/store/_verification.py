@@ -189,6 +189,17 @@ def _chain_problems(
     rows = copy.execute(_events.ROWS.order_by(events.c.log, events.c.seq.desc()))
     awaited: dict[tuple[bytes, int, str], bool] = {}
     erasable = _events.erasable(copy)
+    blanks = {each.id: each for each in _erasure.held_back(copy)}
+
+    def expect_previous(header: Header, trusted: bool) -> None:
+        while blank := blanks.get(header.previous.hex()):
+            header, trusted = Header.decode(blank.header), trusted or blank.is_signed()
+        before = (header.log, header.seq - 1, header.previous.hex())
+        if header.seq > 1 or header.previous != NO_PREVIOUS:
+            awaited[before] = trusted or awaited.get(before, False)
+
+    for each in blanks.values():
+        expect_previous(Header.decode(each.header), each.is_signed())
     for batch in _events.batches(rows):
         for row in batch:
             event = _events.event_of(row)
@@ -212,8 +223,7 @@ def _chain_problems(
                 message = _("La firma dell'evento {seq} del registro {log} non è valida.")
                 yield message.format(**place)
             if (header.seq, header.previous) != (1, NO_PREVIOUS):
-                before = (header.log, header.seq - 1, header.previous.hex())
-                awaited[before] = trusted or awaited.get(before, False)
+                expect_previous(header, trusted)
             elif note := _restart_note(header, event.body):
                 warnings.append(note)
         step(len(batch))
