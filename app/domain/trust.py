@@ -1,6 +1,6 @@
 """Which devices are a post's seats, and which posts are one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from msgspec import Struct
@@ -70,15 +70,23 @@ def vouched_for(
     roots: Iterable[bytes], vouches: Iterable[Vouch], revoked: Mapping[bytes, Revocation]
 ) -> set[bytes]:
     """The roots and all whom their word reaches. A revoked device is still among them."""
-    valid = [
-        each
-        for each in vouches
-        if each.author not in revoked or each.seq <= revoked[each.author].last_seq(each.log)
-    ]
+    valid = [each for each in vouches if not _is_void(each, revoked)]
     found = set(roots)
     while more := {each.device for each in valid if each.author in found} - found:
         found |= more
     return found
+
+
+def only_through_void(
+    roots: Iterable[bytes], vouches: Sequence[Vouch], revoked: Mapping[bytes, Revocation]
+) -> set[bytes]:
+    """Those whom a revoked device's later word reaches, and that of the roots does not."""
+    named = (each.device for each in vouches if _is_void(each, revoked))
+    return vouched_for(named, vouches, {}) - vouched_for(roots, vouches, revoked)
+
+
+def _is_void(vouch: Vouch, revoked: Mapping[bytes, Revocation]) -> bool:
+    return vouch.author in revoked and vouch.seq > revoked[vouch.author].last_seq(vouch.log)
 
 
 def same_posts(post: str, claims: set[tuple[str, str]]) -> frozenset[str]:

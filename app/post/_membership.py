@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from app.domain.posts import Seat
 from app.domain.text import fold
-from app.domain.trust import PostMerged, Revocation, Vouched, vouched_for
+from app.domain.trust import PostMerged, Revocation, Vouched, only_through_void, vouched_for
 from app.post._logbook import all_emergencies
 from app.post._receiving import acknowledge
 from app.store import _facts, _origins
@@ -64,7 +64,7 @@ class Membership:
     def reached(self, revoked: Revoked) -> set[bytes]:
         """The `members` as they will be after `vouch_for_known`. It writes nothing."""
         with self._store.reading() as reader:
-            said = _origins.vouches(reader.connection, reader.seat.post)
+            said = _origins.every_vouch(reader.connection)
             due = [record.device for _key, record in self._due(reader, revoked)]
             roots = map(bytes.fromhex, [reader.state.device, *due])
             return vouched_for(roots, said, revoked) - revoked.keys()
@@ -150,28 +150,34 @@ class Membership:
     ) -> list[tuple["Ed25519PrivateKey | None", Vouched]]:
         seat, mine = reader.seat, bytes.fromhex(reader.state.device)
         own = _origins.own_scopes(reader.connection, seat.post)
+        ids = _facts.ids_of_post(reader.connection, seat.post)
         said = _origins.vouches(reader.connection, seat.post)
+        # Only a log that names this post was checked on its way in. Another may have entered a
+        # scope before that was known to be ours.
         writers = {
             log.device: opened
             for log, opened in _origins.openings(reader.connection).items()
-            if log.scope.hex() in own and log.device != mine and log.device not in revoked
+            if opened and opened.post in ids and log.scope.hex() in own
+            if log.device != mine and log.device not in revoked
         }
-        # Void vouches count here: repeating one would make it good.
+        earlier = {device for device, opened in writers.items() if opened.seat == seat.id}
         known = vouched_for([mine], said, {})
+        # Repeating a void vouch would make it good.
+        tainted = only_through_void([mine, *earlier], said, revoked) if revoked else set()
         due: list[tuple[Ed25519PrivateKey | None, Vouched]] = []
         for device, opened in sorted(writers.items()):
-            if device not in known:
-                due.append((None, Vouched(device.hex(), opened.tag if opened else "")))
-            adopts = (
-                opened and opened.seat == seat.id and mine not in vouched_for([device], said, {})
-            )
+            if device not in known and device not in tainted:
+                due.append((None, Vouched(device.hex(), opened.tag)))
+            adopts = device in earlier and mine not in vouched_for([device], said, {})
             if adopts and (key := self._store.keys.find(device.hex())):
                 due.append((key, Vouched(mine.hex(), seat.tag)))
         return due
 
 
 def members_of(reader: Reader, revoked: Revoked) -> set[bytes]:
-    said = _origins.vouches(reader.connection, reader.seat.post)
+    # A seat's word counts under whichever id it gave it: the event that shows that id to be ours
+    # may be by the very device that it vouches for.
+    said = _origins.every_vouch(reader.connection)
     return vouched_for([bytes.fromhex(reader.state.device)], said, revoked)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from msgspec import Struct
 
 from app.domain.catalogue import read_record
-from app.domain.chains import SIGNED_EVERY, START, Heads, Reason, Run, Tip
+from app.domain.chains import SIGNED_EVERY, START, Heads, Reason, Run, Tip, tip_of
 from app.domain.emergencies import EmergencyOpened
 from app.domain.log import Event, Header
 from app.domain.posts import LogOpened
@@ -55,8 +55,9 @@ class Replica:
         return lambda: self._store.listeners.remove(grown)
 
     def heads(self) -> Heads:
-        with self._store.reading():  # Opening may wait for a writer, and must not hold our lock.
-            pass
+        if not self._store.database.is_open:
+            with self._store.reading():  # Opening may wait for a writer: not with our lock held.
+                pass
         with self._chains.lock, self._store.reading() as reader:
             return self._chains.heads(reader.connection)
 
@@ -182,7 +183,10 @@ def _take_run(
         reason = Reason.REVOKED if late and not is_here else None
     elif not follows:
         return 0, Reason.GAP
-    return writer.take_in(events), reason
+    # A blank event that awaits its erasure is not new each time it is repeated.
+    blanks = [tip_of(each) for each in events if not each.salt]
+    again = {tip.id.hex() for tip in _chains.held(writer.connection, run.log.id, blanks)}
+    return writer.take_in([e for e in events if e.salt or e.id not in again]), reason
 
 
 def _is_ours(writer: Writer, run: Run) -> bool:

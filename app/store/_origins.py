@@ -12,6 +12,7 @@ from app.domain.log import PERSONAL_TYPES, Event, Header, Log
 from app.domain.posts import LogOpened
 from app.domain.trust import Vouch
 from app.store import _events, _facts
+from app.store._memo import remembered
 from app.store._prepared import Query
 from app.store._schema import events, facts, kept_apart, logs
 
@@ -46,11 +47,20 @@ def own_scopes(connection: Connection, post: str) -> set[str]:
 
 def vouches(connection: Connection, post: str) -> list[Vouch]:
     posts = _facts.ids_of_post(connection, post)
-    return [
-        Vouch(author, log, seq, bytes.fromhex(device), tag)
+    return [vouch for scope, vouch in _by_scope(connection) if scope in posts]
+
+
+def every_vouch(connection: Connection) -> list[Vouch]:
+    """Other posts' too."""
+    return [vouch for _scope, vouch in _by_scope(connection)]
+
+
+@remembered(facts)
+def _by_scope(connection: Connection) -> tuple[tuple[str, Vouch], ...]:
+    return tuple(
+        (scope, Vouch(author, log, seq, bytes.fromhex(device), tag))
         for scope, author, log, seq, device, tag in _VOUCHES.rows(connection)
-        if scope in posts
-    ]
+    )
 
 
 def keep_apart(connection: Connection, refused: Sequence[Event]) -> None:

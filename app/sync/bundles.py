@@ -7,10 +7,12 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from app.domain.chains import Reason
+from app.domain.chains import Reason, Run
+from app.domain.erasure import Erased
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
-from app.domain.log import fingerprint
+from app.domain.log import Header, fingerprint
+from app.domain.posts import LogOpened
 from app.domain.progress import Progress, unwatched
 from app.domain.text import clean_name, fold
 from app.post import Post
@@ -223,10 +225,12 @@ def _take_events(
     while True:
         before = new
         refused: dict[bytes, Reason] = {}
+        told: set[bytes] = set()
         for done, runs in enumerate(bundle.batches(contents)):
             progress(done, len(contents.batches))
             taken = post.replica.take(runs, revoked)
             new, refused = new + taken.new, taken.refused | refused
+            told |= taken.refused.keys() & {r.log.id for r in runs if not _only_erases(r)}
         # A vouch in a later batch may let in what an earlier one held.
         if new == before or Reason.UNKNOWN_DEVICE not in refused.values():
             break
@@ -236,8 +240,14 @@ def _take_events(
             "Gli eventi di {n} registri non sono stati accolti: {cause}.",
             count,
         ).format(cause=why_refused(reason))
-        for reason, count in sorted(Counter(refused.values()).items())
+        for reason, count in sorted(Counter(refused[log] for log in told).items())
     ]
+
+
+def _only_erases(run: Run) -> bool:
+    """Another post signs such a log in our scope to blank its own copy of a late detail."""
+    types = {Header.decode(event.header).type for event in run.events}
+    return types <= {LogOpened.TYPE, Erased.TYPE}
 
 
 def _take_files(

@@ -101,11 +101,23 @@ class Exchange:
             # What was refused for want of a vouch may pass now that more has gone across.
             while moved < (moved := self.outcome.sent + self.outcome.received) and self._vouched():
                 self._until_done(progress)
+            self._forget_past_refusals()
         finally:
             with links.remembering(self._post, self._link) as kept:
                 kept.theirs = None if self._stale == EVERY_BUCKET else self._theirs
                 kept.refused_there = self._memory.refused_there
                 kept.refused_here = self._memory.refused_here
+
+    def _forget_past_refusals(self) -> None:
+        """What was refused may since have gone across by another way."""
+        here, there = self._memory.refused_here, self._memory.refused_there
+        mine = self._post.replica.heads() if here or there else {}
+        for log in [*here]:
+            if self._shared(log, mine) == set(self._theirs.get(log, ())):
+                del here[log]
+        for log in [*there]:
+            if set(mine.get(log, ())) <= set(self._theirs.get(log, ())):
+                del there[log]
 
     def _vouched(self) -> bool:
         there, here = (
@@ -149,7 +161,8 @@ class Exchange:
         answer = ask(self._wire, Route.SYNC, message, Answer, level=19 if self._with_server else 3)
 
         self.files_mark, self._stale = answer.files, self._stale & ~buckets
-        if answer.standing is not None and self._with_server:
+        # A newer server's standing may have more fields, and so never match our digest.
+        if self._with_server and answer.standing and answer.standing != self._links.standing:
             self._note_standing(answer.standing)
         self._note_sent(runs, answer.refused)
         outside = {log: tips for log, tips in self._theirs.items() if not is_in(buckets, log)}

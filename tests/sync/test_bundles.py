@@ -208,3 +208,17 @@ def test_a_damaged_attachment_is_left_out_with_a_warning(post, tmp_path):
     (post.folder.attachments / file.sha256).write_bytes(b"fals")
     written = bundles.write(post, tmp_path / "x.campale")
     assert (written.files, "danneggiato" in written.warnings[0]) == (0, True)
+
+
+def test_another_posts_erasure_of_a_late_detail_raises_no_alarm(post, laptop, carry):
+    taken = post.interventions.take(Request(address="via Roma"), Caller("Primo")).value
+    second, reader = laptop(paired_with=post), laptop("DOA Rieti")
+    second.interventions.set_caller(taken.id, Caller("Segretissimo"))
+    post.interventions.erase_caller(taken.id, "Richiesta")
+    for seat in (second, post):
+        carry(seat, reader, trust=True)
+    assert not any(b"Segretissimo" in each.body for each in reader.events())
+    assert carry(reader, post, trust=True).warnings == ()
+    sync(second, post)
+    assert post.care.verify().warnings == ()
+    assert not any(b"Segretissimo" in each.body for each in post.events())
