@@ -69,7 +69,7 @@ class Runner:
         stands_by: Callable[[bool], bool] = lambda has_called: False,
     ) -> None:
         self._post, self._link, self._changed, self._stands_by = post, link, changed, stands_by
-        self._wire, self._poll_wire = connect(), connect()
+        self._connect, self._wire, self._poll_wire = connect, connect(), connect()
         self._session = Session(post, link, self._wire, self._count)
         self._turn = threading.Lock()
         self._state = threading.Condition()
@@ -155,7 +155,8 @@ class Runner:
                 if (pause := self._not_before - time.monotonic()) > 0:
                     self._state.wait(pause)
                 elif self._stands_by(time.monotonic() < self._present_until):
-                    self._connected, self._due, self._trouble = False, True, None
+                    self._disconnect()
+                    self._trouble, self._error = None, ""
                     self._state.wait(1)
                 elif self._due or self._written:
                     return True
@@ -222,9 +223,17 @@ class Runner:
             differing &= {log for log, info in self._post.replica.logs().items() if info.own}
         return bool(differing or memory.refused_here)
 
+    def _disconnect(self) -> None:
+        """The wait for news ends too: it may hang on a connection that is dead."""
+        if self._connected and not self._stopped:
+            with suppress(CampaleError):  # The server has just been left.
+                old, self._poll_wire = self._poll_wire, self._connect()
+                old.close()
+        self._connected, self._due = False, True
+
     def _note_failure(self, error: Exception) -> None:
         with self._state:
-            self._connected, self._due = False, True
+            self._disconnect()
             if self._stopped or isinstance(error, Cancelled):
                 return
             self._trouble = error.trouble if isinstance(error, LinkFailed) else None
@@ -258,15 +267,15 @@ class Runner:
     def _poll(self) -> None:
         fruitless = 0
         while self._wait_for_calm():
-            began, activity, used = time.monotonic(), self._activity, self._poll_wire.used
-            mark = self._session.files_mark
+            wire, mark = self._poll_wire, self._session.files_mark
+            began, activity, used = time.monotonic(), self._activity, wire.used
             try:
                 slow = self._link == SERVER and links.load(self._post).satellite
                 seconds = _SATELLITE_POLL_SECONDS if slow else _POLL_SECONDS
-                news = has_news(self._post, self._link, self._poll_wire, mark, seconds)
+                news = has_news(self._post, self._link, wire, mark, seconds)
             except Exception:  # The exchange that follows will say what is wrong.
                 news = None
-            self._count(self._poll_wire.used - used, news is not None)
+            self._count(wire.used - used, news is not None)
             self._changed()
             with self._state:
                 # During an exchange it is most likely our own echo. If not, asking again tells.

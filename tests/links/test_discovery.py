@@ -16,8 +16,7 @@ _APART = ["unshare", "--map-root-user", "--net"]
 
 @pytest.mark.skipif(sys.platform != "linux", reason="network namespaces are Linux's")
 def test_seats_find_each_other_and_follow_a_change_of_address(tmp_path):
-    cable = [*_APART, "ip", "link", "add", "a", "type", "veth", "peer", "name", "b"]
-    refused = not shutil.which("unshare") or subprocess.run(cable, capture_output=True).returncode
+    refused = not shutil.which("unshare") or subprocess.run([*_APART, "true"]).returncode
     if refused and "CI" not in os.environ:
         pytest.skip("network namespaces are refused here")
     command = [*_APART, sys.executable, "-m", "tests.links.in_the_van", tmp_path]
