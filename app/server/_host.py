@@ -151,9 +151,6 @@ class ServerHost:
         for id, stored in view.logs.items() if revoked else ():
             if stored.log.device in revoked and view.scopes[stored.log.scope].post == view.post:
                 revoked[stored.log.device][id] = stored.heads
-        # WORKAROUND: `messages.digest_of` fails on heads, here and on the laptops. Without them a
-        # seat takes this device's earlier events from the server only.
-        revoked = {device: {} for device in revoked}
         return Standing(
             view.post_name,
             tuple(sorted(view.rights.granted(view.post))),

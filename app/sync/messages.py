@@ -211,4 +211,6 @@ def digest_outside(buckets: int, digests: dict[int, bytes]) -> bytes:
 def digest_of(standing: Standing) -> bytes:
     if standing == Standing():
         return b""
-    return sha256(msgspec.msgpack.encode(standing, order="sorted")).digest()[:8]
+    revoked = [(each.device, sorted(each.heads.items())) for each in standing.revoked]
+    fields = (standing.post_name, standing.codems, standing.links, revoked)
+    return sha256(msgspec.msgpack.encode(fields)).digest()[:8]

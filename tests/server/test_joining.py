@@ -135,7 +135,6 @@ def test_a_revoked_device_is_shut_out_and_kept_apart_until_it_is_reinstated(site
     assert site.server.refused() == []
 
 
-@pytest.mark.xfail(strict=True, reason="messages.digest_of cannot take heads")
 def test_the_post_is_told_how_far_a_revoked_devices_logs_stand(site):
     lost, seat = site.author("PCA A"), site.joined("PCA A")
     lost.push(chain := lost.chain(lost.post).add().add())
