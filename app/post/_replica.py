@@ -105,7 +105,9 @@ class Replica:
             while more := {low for low, high in above if low and high in codems} - codems:
                 codems |= more
             scopes = {*current.scopes, *(s for b in books if b.codem in codems for s in b.scopes)}
-            channels = {c.scope for c in _facts.history(connection, "channel") if c.value in scopes}
+            # A channel names its addressee's scope, and each dispatch in it that of its sender.
+            ends = (*_facts.history(connection, "channel"), *_facts.history(connection, "dispatch"))
+            channels = {e.scope for e in ends if e.field in ("to", "origin") and e.value in scopes}
             return scopes | channels | _facts.ids_of_post(connection, reader.seat.post)
 
     def backlog(self, mine: Heads, theirs: Heads) -> Backlog:

@@ -12,7 +12,7 @@ from app.domain.times import day_of
 from app.domain.trust import ChannelOpened, Revocation
 from app.sync import _bundle_writing, bundles, links
 from app.sync.messages import Standing
-from tests.post.seats import CODEM, texts, write
+from tests.post.seats import CODEM, last_text, texts, write
 from tests.sync.wires import ids, sync
 
 REGIONAL = "TRLAZ12032026"
@@ -222,3 +222,14 @@ def test_another_posts_erasure_of_a_late_detail_raises_no_alarm(post, laptop, ca
     sync(second, post)
     assert post.care.verify().warnings == ()
     assert not any(b"Segretissimo" in each.body for each in post.events())
+
+
+def test_a_message_to_the_post_above_and_its_receipt_travel(post, laptop, carry):
+    doa = laptop("DOA Rieti", codem=REGIONAL)
+    carry(doa, post, trust=True)
+    sent = post.dispatches.send(doa.emergencies.current().id, "Servono due squadre").value
+    carry(post, doa, trust=True)
+    assert "Servono due squadre" in last_text(doa)
+    carry(doa, post)
+    receipts = (each for each in post.events() if each.header.endswith(b"dispatch.delivered"))
+    assert any(sent.id.encode() in each.body for each in receipts)
