@@ -4,7 +4,7 @@ import pytest
 
 from app.domain import chains
 from app.server._rights import Rights
-from app.store import _erasure
+from app.store._mirror import Mirror
 from app.sync.carrying import Carrier
 from tests.simulation.history import SHARED, TEAMS
 from tests.simulation.running import workshop
@@ -30,7 +30,7 @@ def _one_branch_only(shelf, log, tips, theirs, real=chains._lacking):
     [
         (chains, "_lacking", _one_branch_only, "events"),
         (Carrier, "run", lambda *_: None, "attachment"),
-        (_erasure, "blank", lambda *_: None, "was erased"),
+        (Mirror, "blank", lambda *_: None, "was erased"),
         (Rights, "granted", lambda *_: {SHARED, *(e.private for e in TEAMS)}, "not granted"),
     ],
     ids=["forks", "attachments", "erasures", "grants"],
