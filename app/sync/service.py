@@ -150,7 +150,10 @@ class Service:
         self.refresh()
 
     def pair(self, address: str, code: str, progress: Progress = unwatched) -> Seat:
-        """Turns listening on and fetches the logbook. If that is cut, it goes on by itself."""
+        """Turns listening on and fetches the logbook. If that is cut, it goes on by itself.
+
+        Once started, the service may be fetching it already: `status` has the progress then.
+        """
         device = _pairing.pair(self._post, address, code)
         self.refresh()
         with suppress(LinkFailed):

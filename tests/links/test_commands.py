@@ -8,6 +8,7 @@ import pytest
 from app.sync.service import Service
 from tests.links.waiting import arrives, attach, until
 from tests.post.seats import write
+from tests.sync import wires
 
 
 def test_a_new_laptop_joins_and_recovers_the_logbook(campale, invite, tmp_path, monkeypatch):
@@ -83,6 +84,26 @@ def test_two_laptops_pair_and_sync_with_no_window(campale, post, tmp_path):
     assert "non è tra" in campale.refusal("seat", "drop", "P9")
     assert campale("seat", "drop", seat["fingerprint"][:9])["seat"] == "P2"
     assert campale("seat", "list") == []
+
+
+def test_sync_warns_of_refused_events_and_of_a_seat_that_is_off(campale, post, laptop, serve):
+    carrier, lost, off = (laptop(paired_with=post) for _seat in range(3))
+    for each in (carrier, off):
+        service = serve(each)
+        service.set_listening(True)
+        campale("seat", "add", service.status.addresses[0])
+    service.stop()
+    campale("seat", "drop", "p3")
+    campale("sync")
+    write(lost, "dopo l'esclusione")
+    wires.sync(lost, carrier)
+
+    outcome = campale.run("sync")
+    assert outcome.status == 0 and "Eventi inviati" in outcome.out
+    assert "da P2 sono stati rifiutati: vengono da un PC revocato" in outcome.err
+    assert "Attenzione: P4: " in outcome.err
+    assert campale.texts() == []
+    assert "P2:" in campale.run("link", "status").out
 
 
 def test_a_code_from_the_command_line_is_honoured_by_the_window(campale, post, laptop, serve):
