@@ -11,6 +11,8 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
+from importlib import import_module
 from itertools import product
 from pathlib import Path
 from statistics import median, quantiles
@@ -51,22 +53,27 @@ def p95(values: list[float]) -> float:
     return quantiles(values, n=20)[-1]
 
 
+def _spread(values: list[float]) -> str:
+    return f"median {median(values):.1f} ms, p95 {p95(values):.1f} ms"
+
+
 def enter(bench: Bench) -> Iterator[str]:
     taken: dict[int, list[float]] = {size: [] for size in SIZES}
     for _round in range(ROUNDS):
         for size in SIZES:
             taken[size] += bench.in_window("entries", size)
     yield f"floor, a durable SQLite commit: median {_commit_floor(bench.folder):.2f} ms"
+    yield f"floor, the least that a Qt window can do: {_spread(bench.in_window('floor', 500))}"
     for size, values in taken.items():
         ratio = p95(values) / p95(taken[SIZES[0]])
-        yield f"{size}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms, {ratio:.2f}x"
+        yield f"{size}: {_spread(values)}, {ratio:.2f}x"
 
 
 def status(bench: Bench) -> Iterator[str]:
     for size, way in product(SIZES[1:], ("keys", "command")):
         values = [each for _round in range(2) for each in bench.in_window(way, size)]
         board = f"{size // 100} squads, {size // 10} interventions"
-        yield f"{board}, {way}: median {median(values):.1f} ms, p95 {p95(values):.1f} ms"
+        yield f"{board}, {way}: {_spread(values)}"
 
 
 def _commit_floor(folder: Path) -> float:
@@ -130,8 +137,21 @@ def memory(bench: Bench) -> Iterator[str]:
     yield f"{SIZES[-1]}: {opened:.0f} MB at start; days 1-7: {', '.join(f'{d:.0f}' for d in days)}"
 
 
+def posts(bench: Bench) -> Iterator[str]:
+    command = [sys.executable, "-m", "benchmarks.posts"]
+    yield from subprocess.run(
+        command, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout.splitlines()
+
+
+def _of(module: str, name: str, bench: Bench) -> Iterator[str]:
+    return getattr(import_module(f"benchmarks.{module}"), name)(bench.folder)
+
+
 def main() -> None:
-    known = {each.__name__: each for each in (enter, status, start, search, printing, memory)}
+    known = {e.__name__: e for e in (enter, status, start, search, printing, memory, posts)}
+    known |= {name: partial(_of, "link", name) for name in ("traffic", "slow", "lan", "newcomer")}
+    known["crowd"] = partial(_of, "crowd", "crowd")
     parser = argparse.ArgumentParser(prog="run.py bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
     parser.add_argument("--keep", type=Path, help="build the logbooks here, and reuse them")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sqlite3
 import sys
 import time
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QAbstractItemView, QListWidget, QVBoxLayout, QWidget
 
 from app.domain import times
 from app.domain.posts import Signer
@@ -105,6 +106,28 @@ def entries(folder: Path, count: int) -> list[float]:
     return [enter(screen, watch, f"{n} {text}", 25) for n, text in enumerate(texts)]
 
 
+def floor(folder: Path, count: int) -> list[float]:
+    """A bare list of the same size, and a durable commit, timed in the same way."""
+    start_application()
+    window, listed = QWidget(), QListWidget(wordWrap=True, uniformItemSizes=True)
+    QVBoxLayout(window).addWidget(listed)
+    window.resize(890, 460)
+    window.show()
+    database = sqlite3.connect(folder / "floor.db", isolation_level=None)
+    database.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE t(x)")
+
+    def record(text: str) -> None:
+        database.execute("INSERT INTO t VALUES (?)", [text])
+        listed.addItem(text)
+        listed.scrollToBottom()
+
+    watch, taken = Stopwatch(listed), []
+    for each in workload.generate(count):
+        pause(25)
+        taken.append(watch.time(partial(record, each.text), lambda: True))
+    return taken
+
+
 def _changes(window: Window) -> list[tuple[Squad, Status]]:
     busy = [each for each in window.desk.board.squads.values() if each.queue][:30]
     statuses = (Status.RETURNING, Status.EN_ROUTE, Status.ON_SCENE)
@@ -185,7 +208,7 @@ def week(folder: Path, count: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    measure = {each.__name__: each for each in (entries, keys, command, searches, week)}[
+    measure = {each.__name__: each for each in (floor, entries, keys, command, searches, week)}[
         sys.argv[1]
     ]
     print(json.dumps(measure(Path(sys.argv[2]), int(sys.argv[3]))), flush=True)

@@ -1,4 +1,4 @@
-"""Times the CON's view of 120 invented posts: `python -m tests.posts.measure`."""
+"""Times the CON's view of 120 invented posts, in a process of its own."""
 
 import os
 import secrets
