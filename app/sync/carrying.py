@@ -61,8 +61,9 @@ class Carrier:
             if self._link == SERVER:
                 with self._post.notes.editing(_DELIVERED, _Delivered) as delivered:
                     delivered.files = (offered | {job[0] for job in jobs}) - unfinished
+        # After a transfer the state is an old one, to which a restored server could come back.
         with links.remembering(self._post, self._link) as kept:
-            kept.files = state
+            kept.files = b"" if self._outcome.files_sent else state
 
     def _jobs(
         self, offered: list[str], sought: list[str]
