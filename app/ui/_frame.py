@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QFont, QIcon, QResizeEvent
-from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QBoxLayout, QFrame, QSizePolicy, QToolButton
 
 from app.domain import times
 from app.domain.emergencies import Alert
@@ -37,9 +37,11 @@ class Header(QFrame):
             each.setAlignment(Qt.AlignmentFlag.AlignRight)
         for each in (self.alert, self.exercise):
             each.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self._pills = row(self.alert, self.exercise, gap=4)
+        self._arrange()
         line = row(
             column(self.name, self.where, gap=0),
-            row(self.alert, self.exercise, gap=6),
+            self._pills,
             STRETCH,
             self.links,
             STRETCH,
@@ -54,6 +56,16 @@ class Header(QFrame):
         upkeep.backed_up.connect(self._refresh)
         self._refresh()
         self._tick()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.StyleChange and self.layout():
+            self._arrange()
+        super().changeEvent(event)
+
+    def _arrange(self) -> None:
+        """Large text makes the header tall enough for one pill above the other, and too narrow."""
+        way = QBoxLayout.Direction
+        self._pills.setDirection(way.TopToBottom if look.scale > 1.25 else way.LeftToRight)
 
     def _refresh(self) -> None:
         emergency, seat = self._desk.emergency, self._desk.state.seat
