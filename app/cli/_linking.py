@@ -172,7 +172,7 @@ def _describe(found: "LinkStatus") -> str:
 
 @link.command(help=N_("Con on gli allegati non viaggiano verso il server né dal server."))
 @click.argument("state", metavar="on|off")
-@option("--reset", is_flag=True, help=N_("Azzera il conto dei byte."))
+@option("--reset", is_flag=True, help=N_("Azzera il conteggio dei byte."))
 @click.pass_obj
 def satellite(session: Session, state: str, reset: bool) -> None:
     if state.lower() not in ("on", "off"):

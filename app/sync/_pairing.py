@@ -27,9 +27,8 @@ _MAX_UNDER_WAY = 16
 _MAX_STEP = 2**13
 _NOTE = "pairing"
 _LABEL = b"campale-pair-1"
-_WRONG_CODE = N_("Il codice non è quello mostrato dall'altra postazione. Ricontrollalo.")
 _WORDS: dict[str, str] = {
-    Denial.FORBIDDEN: _WRONG_CODE,
+    Denial.FORBIDDEN: N_("Il codice non è quello mostrato dall'altra postazione. Ricontrollalo."),
     Denial.INVITATION_UNKNOWN: N_("Sull'altra postazione l'abbinamento non è aperto. Aprilo lì."),
     Denial.INVITATION_USED: N_("Il codice è già stato usato. Fanne mostrare uno nuovo."),
     Denial.INVITATION_EXPIRED: N_("Il codice è scaduto. Fanne mostrare uno nuovo."),
@@ -229,7 +228,7 @@ def _join(post: Post, wire: Wire, device: bytes, address: str, code: str) -> Non
 
     welcome = ask(wire, Route.PAIR, step("prove"), _Welcome)
     if not hmac.compare_digest(welcome.proof, _proof(key, b"welcome")):
-        raise Refused(_(_WRONG_CODE))
+        raise Refused(_(_WORDS[Denial.FORBIDDEN]))
     if not post.membership.may_merge_with(welcome.post_name):
         raise LinkFailed(Denial.OTHER_POST)
     seat = post.membership.enter(welcome.post.hex(), welcome.post_name, welcome.tags)

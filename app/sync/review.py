@@ -97,7 +97,7 @@ def _after_revocation(post: Post, logs: dict[bytes, LogInfo]) -> Iterator[str]:
 def _forks(post: Post, logs: dict[bytes, LogInfo]) -> Iterator[str]:
     said = _(
         "Due copie dello stesso PC ({writer}) hanno scritto ciascuna per conto suo. Le voci di "
-        "entrambe sono nel diario: usane una sola."
+        "entrambe sono nel diario: spegni una delle due copie."
     )
     forked = {_writer(logs.get(log)) for log, tips in post.replica.heads().items() if len(tips) > 1}
     return (said.format(writer=writer) for writer in sorted(forked))

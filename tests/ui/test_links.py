@@ -215,7 +215,7 @@ def test_the_page_tells_of_twin_seals_forks_and_what_was_kept_apart(
     devices = me.screen.findings.devices
     me.click_row(devices, devices.keys.index(third.membership.device().hex()))
     for _twice in range(2):
-        me.click("Non fidarti più di questo PC")
+        me.click("Escludi il PC scelto")
     write(third, "<b>Dopo</b>")
     for seat in (third, post):
         sync(second, post)

@@ -28,7 +28,7 @@ class Findings(LinkCard):
         self.troubles, self.own = Remark(), Paragraph()
         self.devices = ItemList(_("Dispositivi conosciuti"))
         self.devices.chosen.connect(self._chosen)
-        self.drop = Button(_("Non fidarti più di questo PC"), self._drop)
+        self.drop = Button(_("Escludi il PC scelto"), self._drop)
         checks = card(_("Eventi rifiutati e conflitti"), self.troubles)
         parts = (self.own, framed(self.devices), Flow(self.drop), self.error)
         self.setLayout(column(checks, card(_("Dispositivi conosciuti"), *parts), gap=12))

@@ -94,7 +94,7 @@ class PairForm(_Entrance):
         status = self.desk.links.status
         offering = [each for each in (status.nearby if status else ()) if each.pairing]
         names = (f"{each.post_name} {each.tag} ({each.address})" for each in offering[:3])
-        found = _("Mostra un codice: {seats}").format(seats=", ".join(names))
+        found = _("In attesa di abbinamento: {seats}").format(seats=", ".join(names))
         self._found.say(found if offering else "")
         if len(offering) == 1 and self.address.text() in ("", self._suggested):
             self._suggested = offering[0].address

@@ -80,7 +80,7 @@ class ServerCard(LinkCard):
         said = _("CODEM concessi: {codems}.").format(codems=", ".join(standing.codems) or "–")
         if codem not in {*standing.codems, *(child for child, _parent in standing.links)}:
             said += " " + _(
-                "Questa emergenza non ne ha uno: il server la conserva, ma non la mostra ad altri."
+                "Questa emergenza non è tra essi: il server la conserva, ma non la mostra ad altri."
             )
         return said
 

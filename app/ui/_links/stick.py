@@ -81,7 +81,7 @@ class Stick(QFrame):
         self._desk.job(_("Scrittura sulla chiavetta"), work, done, self._failed)
 
     def _choose_source(self) -> None:
-        filters = [f"Campale (*{bundles.SUFFIX})", _("Tutti i file (*)")]
+        filters = [f"Campale (*{bundles.SUFFIX})", f"{_('Tutti i file')} (*)"]
         picker.open_file(self, _("Leggi da chiavetta"), filters, self._take)
 
     def _take(self, path: Path, trust: bytes | bool = False, same_post: bool | None = None) -> None:
@@ -113,8 +113,8 @@ class Stick(QFrame):
     def _ask(self, path: Path, preview: bundles.Preview) -> None:
         self._waiting = (path, preview)
         claim = _(
-            "Dice di essere {post}, postazione {tag}, e di averlo scritto il {time}. Fatti leggere "
-            "da lì, per radio o al telefono, l'impronta che mostra in Collegamenti:"
+            "Il mittente si presenta come {post}, postazione {tag}; il pacchetto è del {time}. "
+            "Fatti leggere a voce l'impronta che quel PC mostra in Collegamenti. Deve essere:"
         )
         time = times.full_label(preview.created)
         self._claim.setText(claim.format(post=preview.post_name, tag=preview.tag, time=time))

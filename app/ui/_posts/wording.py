@@ -138,7 +138,7 @@ def dispatch_text(dispatch: Dispatch, board: Board) -> str:
     }
     if accepted := dispatch.accepted:
         course[_("Preso in carico")] = _stamp(accepted.time, accepted.by)
-        course[_("Ora")] = _taken_as(dispatch, board)
+        course[_("Adesso")] = _taken_as(dispatch, board)
     if declined := dispatch.declined:
         course[_("Rifiutato")] = _stamp(declined.time, declined.by)
         course[_("Motivo")] = declined.reason
