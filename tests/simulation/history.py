@@ -168,7 +168,9 @@ class History:
             content = self.random.randbytes(self.random.choice([10, 40_000]))
             files = (post.diario.attach_bytes("foto.jpg", content),)
             self.attached.add(files[0].sha256)
-        id = post.diario.record(NewEntry(text, attachments=files))
+        # As the window does: in the logbook that is shown, whatever the write then catches up on.
+        shown = post.emergencies.current().id
+        id = post.diario.record(NewEntry(text, attachments=files), emergency=shown)
         self.confirmed[text] = (laptop.team, codem, id, files)
 
     def move_squad(self, laptop):

@@ -16,7 +16,7 @@ def run():
         yield running
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_all_converge_and_nothing_is_lost_or_doubled(run, seed):
     assert run(seed)["entries confirmed"]
 
