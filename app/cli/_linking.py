@@ -73,11 +73,14 @@ def _warn_of_changes(session: Session, before: Seat | None, after: Seat) -> None
 @option("--attachments", is_flag=True, help=N_("Anche gli allegati trattenuti per il satellite."))
 @click.pass_obj
 def sync(session: Session, attachments: bool) -> None:
+    from app.sync.review import unshared
+
     service = _service(session)
     done = service.sync_now(attachments, session.progress)
     status = service.status
     for each in _links(status):
         _warn_of_trouble(session, each)
+    session.warn(unshared(session.post))
     if status.satellite and status.held_back.count:
         message = _("Allegati trattenuti per il satellite: {n}. Passano con --attachments.")
         session.warn(message.format(n=status.held_back.count))

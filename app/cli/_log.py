@@ -130,7 +130,9 @@ def list_entries(
         follow_up=follow_up,
         all_posts=all_posts,
     )
-    lines = post.diario.lines(wanted, limit=last)[:last]
+    lines = post.diario.lines(wanted, limit=last, linking=session.linking() if all_posts else None)[
+        :last
+    ]
     if session.as_json:
         session.answer([_as_json(line) for line in lines], "")
     else:

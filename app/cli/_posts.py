@@ -14,7 +14,7 @@ from app.domain.emergencies import Emergency
 from app.domain.entries import Filter
 from app.domain.interventions import STATE_NAMES, State
 from app.domain.language import N_, _
-from app.domain.neighbours import Linking, Neighbour, Reach
+from app.domain.neighbours import Neighbour, Reach
 
 _SHORT_ID = 8
 
@@ -28,7 +28,7 @@ _only = option("--post", "only", metavar="NAME", help=N_("Solo quel posto di com
 @option("--all", "everything", is_flag=True, help=N_("Anche quelli di altre emergenze."))
 @click.pass_obj
 def list_posts(session: Session, everything: bool) -> None:
-    held, now = session.post.neighbours.read(_linking(session)), session.post.now()
+    held, now = session.post.neighbours.read(session.linking()), session.post.now()
     found = [each for each in held if everything or each.reach is Reach.LINKED]
     if len(found) < len(held):
         session.warn(_("Questo PC ha anche diari di altre emergenze: li mostra --all."))
@@ -149,21 +149,14 @@ def decline(session: Session, id: str, reason: str) -> None:
 
 
 def find_post(session: Session, typed: str) -> Emergency:
-    return session.post.neighbours.find(typed, _linking(session))
-
-
-def _linking(session: Session) -> Linking:
-    from app.sync import links
-
-    standing = links.load(session.post).standing
-    return Linking(standing.codems, standing.links)
+    return session.post.neighbours.find(typed, session.linking())
 
 
 def _chosen(session: Session, only: str | None) -> list[Neighbour]:
     neighbours = session.post.neighbours
     if only is not None:
         return [neighbours.one(find_post(session, only).id)]
-    return [each for each in neighbours.read(_linking(session)) if each.reach is Reach.LINKED]
+    return [each for each in neighbours.read(session.linking()) if each.reach is Reach.LINKED]
 
 
 def _whose(other: Neighbour, now: int) -> dict[str, object]:

@@ -46,6 +46,7 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
     commands=[
         _window.demo,
         _seat.init,
+        _seat.rename,
         _seat.status,
         _seat.operator,
         _emergency.codem,

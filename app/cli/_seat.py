@@ -29,6 +29,17 @@ def init(session: Session, name: str, operator: str, seat: str | None) -> None:
         _answer_with_status(session)
 
 
+@click.command(cls=Command, help=N_("Corregge il nome del posto di comando o la sigla del PC."))
+@option("--post", "name", metavar="NAME", help=N_("Il posto di comando."))
+@option("--seat", metavar="TAG", help=N_("La sigla della postazione."))
+@click.pass_obj
+def rename(session: Session, name: str | None, seat: str | None) -> None:
+    with session.writing() as post:
+        old = post.membership.seat()
+        post.rename(old.post_name if name is None else name, old.tag if seat is None else seat)
+        _answer_with_status(session)
+
+
 @click.command(cls=Command, help=N_("Mostra la postazione, l'operatore e l'emergenza in corso."))
 @click.pass_obj
 def status(session: Session) -> None:

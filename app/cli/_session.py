@@ -16,6 +16,7 @@ from app.domain.posts import Signer
 
 if TYPE_CHECKING:
     from app.domain.board import Board
+    from app.domain.neighbours import Linking
     from app.post import Post
 
 
@@ -75,6 +76,14 @@ class Session:
         """Refused with no emergency open, which a script must not take for an empty board."""
         self.post.emergencies.current()
         return self.post.board.read()
+
+    def linking(self) -> "Linking":
+        """What the server last said of grants and links."""
+        from app.domain.neighbours import Linking
+        from app.sync import links
+
+        standing = links.load(self.post).standing
+        return Linking(standing.codems, standing.links)
 
     def time(self, typed: str | None) -> int | None:
         return None if typed is None else times.parse_time(typed, self.post.now())

@@ -65,6 +65,8 @@ class EmergencySet(Record, frozen=True):
     post_name: str | None = None
     under: str | None = None
     """The regional or national CODEM that gathers this one. Empty for none."""
+    same_as: RandomId | None = None
+    """A lower scope of the same post, whose logbook this one joins while it has no CODEM."""
 
     def facts(self, event: str) -> Iterator[Fact]:
         for field in self.__struct_fields__:

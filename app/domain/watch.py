@@ -92,7 +92,7 @@ def board_warnings(board: Board) -> list[str]:
     """What seats did while apart that someone should now put right."""
     shared = _(
         "Due postazioni hanno usato la sigla {tag}: i numeri doppi hanno ora un suffisso. "
-        "Cambia la sigla di una delle due."
+        "Se la usano ancora, cambiala su una."
     )
     twins = _("Più squadre si chiamano «{name}»: rinominane una.")
     names = {squad_key(each.name): each.name for each in board.squads.values()}

@@ -24,12 +24,14 @@ from app.domain.entries import (
 )
 from app.domain.errors import Refused, not_a_file
 from app.domain.language import _
+from app.domain.neighbours import Linking, Reach
 from app.domain.progress import Progress, unwatched
 from app.domain.text import clean_name, clean_text
 from app.post._composing import Composer
 from app.post._importing import Imported, import_entries
-from app.post._logbook import Logbook, OwnLogbook, all_emergencies
+from app.post._logbook import Logbook, OwnLogbook
 from app.post._mail import without_repeats
+from app.post._neighbours import around
 from app.store import _entries
 from app.store._attachments import refuse_if_too_large
 from app.store._store import Store
@@ -120,6 +122,7 @@ class Diario:
         after: tuple[int, int, str] | None = None,
         sheets: bool = True,
         emergency: str | None = None,
+        linking: Linking | None = None,
     ) -> list[Line]:
         """Oldest first: the `limit` lines that follow the position `after`, or else the last.
 
@@ -130,13 +133,10 @@ class Diario:
             raise Refused(_("Il numero di voci da mostrare non può essere negativo."))
         with self._store.reading() as reader:
             books = [Logbook(reader, emergency)]
-            own = books[0].emergency
-            if wanted.all_posts and own.codem:
-                books += [
-                    Logbook(reader, each.id)
-                    for each in all_emergencies(reader)
-                    if (each.codem, each.exercise) == (own.codem, own.exercise) and each != own
-                ]
+            if wanted.all_posts:
+                others = around(reader, linking or Linking())
+                linked = (each for each, reach in others if reach is Reach.LINKED)
+                books += [Logbook(reader, e.id) for e in linked if e != books[0].emergency]
             found: list[Line] = []
             for book in books:
                 page = partial(
@@ -187,6 +187,13 @@ class Diario:
     def save_attachment(self, attachment: Attachment, folder: Path) -> Path:
         """Copy it out under its own name, so that no viewer can alter the original."""
         content = self.attachment_bytes(attachment)
+        if content is None and not self._store.attachments.path(attachment.sha256).exists():
+            message = _(
+                "L'allegato «{name}» non è su questo PC. Se viene da un altro, arriva con i "
+                "collegamenti (sul satellite, con «Scambia gli allegati ora»); altrimenti "
+                "ripristina una copia di sicurezza."
+            )
+            raise Refused(message.format(name=attachment.name))
         if content is None:
             message = _(
                 "L'allegato «{name}» manca o è alterato. Ripristina una copia di sicurezza."

@@ -22,7 +22,7 @@ from app.domain.text import clean_name, fold
 from app.post._composing import Composer
 from app.post._logbook import Logbook, OwnLogbook, all_emergencies, find_emergency
 from app.post._operators import enrol
-from app.store import _entries
+from app.store import _entries, _facts
 from app.store._store import Store
 
 
@@ -111,7 +111,8 @@ class Emergencies:
                 reach = f", livello {LEVEL_NAMES[now.level]}" if now.level else ""
                 book.note(f"Stato di allertamento: {ALERT_NAMES[now.alert]}{reach}.")
             if codem not in (None, old.codem):
-                book.append(EmergencySet(codem=codem))
+                for scope in _labelled_together(book):
+                    writer.append(scope, EmergencySet(codem=codem))
                 book.note(
                     f"CODEM corretto da {old.codem} a {codem or 'nessuno'}."
                     if old.codem
@@ -168,6 +169,19 @@ class Emergencies:
             book.append(EmergencySet(closed=False))
             book.note("Emergenza riaperta.")
             return Logbook(writer).emergency
+
+
+def _labelled_together(book: Logbook) -> list[str]:
+    """The scopes that came to this CODEM as the one in use did: opened with it, or from another.
+
+    So a correction takes along every seat's scope, and leaves an emergency that a typo had joined.
+    """
+    labels: dict[str, list[str]] = {scope: [] for scope in book.scopes}
+    for each in _facts.history(book.connection, "emergency", book.scopes):
+        if each.field == "codem" and labels[each.scope][-1:] != [each.value]:
+            labels[each.scope].append(each.value)
+    came_from = labels[book.emergency.id][-2:-1]
+    return [s for s in book.scopes if not book.emergency.codem or labels[s][-2:-1] == came_from]
 
 
 def _checked(codem: str) -> str:

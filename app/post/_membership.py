@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 from msgspec import Struct
 from msgspec.structs import replace
 
+from app.domain.errors import Refused
+from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.text import fold
 from app.domain.trust import PostMerged, Revocation, Vouched, only_through_void, vouched_for
 from app.post._logbook import all_emergencies
-from app.post._receiving import acknowledge
 from app.store import _facts, _origins
 from app.store._keys import device_of
-from app.store._store import Reader, Store, Writer
+from app.store._store import Reader, Store
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -100,6 +101,14 @@ class Membership:
                 or all(each.post != seat.post for each in all_emergencies(reader))
             )
 
+    def refuse_other_post(self, post_name: str) -> None:
+        if not self.may_merge_with(post_name):
+            message = _(
+                "Questo PC tiene il diario di {own}, non di {other}. Se è lo stesso posto di "
+                "comando, correggi prima il nome: in Sistema, o con «campale rename»."
+            )
+            raise Refused(message.format(own=self.seat().post_name, other=post_name))
+
     def enter(
         self, post: str, post_name: str, tags_in_use: Collection[str], *, tag: str = "P1"
     ) -> Seat:
@@ -179,19 +188,3 @@ def members_of(reader: Reader, revoked: Revoked) -> set[bytes]:
     # may be by the very device that it vouches for.
     said = _origins.every_vouch(reader.connection)
     return vouched_for([bytes.fromhex(reader.state.device)], said, revoked)
-
-
-def settle(writer: Writer) -> None:
-    """After events have arrived: find a new seat its logbook, and show merges to other posts."""
-    seat, owners = writer.seat, _facts.owners(writer.connection)
-    books = [each for each in all_emergencies(writer) if each.post == seat.post]
-    if books and not writer.state.emergency:
-        writer.state.emergency = max(books, key=lambda e: (not e.closed, e.opened)).id
-    # They read the emergency's scopes, and not the post's own.
-    said = {(each.scope, each.subject) for each in _facts.history(writer.connection, "merge")}
-    for book in books:
-        posts = {owners[scope] for scope in book.scopes}
-        for scope in book.scopes:
-            others = sorted(p for p in posts - {owners[scope]} if (scope, p) not in said)
-            writer.append(scope, *map(PostMerged, others))
-    acknowledge(writer)

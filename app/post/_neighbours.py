@@ -93,7 +93,7 @@ class Neighbours:
     def emergencies(self, linking: Linking = _NO_LINKS) -> list[tuple[Emergency, Reach]]:
         """Every other post's that is held here, the nearest first. It reads no board."""
         with self._store.reading() as reader:
-            return _around(reader, linking)
+            return around(reader, linking)
 
     def find(self, typed: str, linking: Linking = _NO_LINKS) -> Emergency:
         """By the post's name, a part of it, or the emergency's id."""
@@ -104,7 +104,7 @@ class Neighbours:
         self._open()
         with self._lock, self._store.reading() as reader:
             self._advance(reader, None)
-            return [self._neighbour(each, reach) for each, reach in _around(reader, linking)]
+            return [self._neighbour(each, reach) for each, reach in around(reader, linking)]
 
     def advance(self) -> bool:
         """Do a little of the work that `read` would do. Whether that is now all done."""
@@ -182,6 +182,6 @@ class Neighbours:
         return Neighbour(emergency, reach, folded.board, folded.figures, written)
 
 
-def _around(reader: Reader, linking: Linking) -> list[tuple[Emergency, Reach]]:
+def around(reader: Reader, linking: Linking) -> list[tuple[Emergency, Reach]]:
     own = Logbook(reader).emergency
     return others_around(own, all_emergencies(reader), linking, reader.seat.post)

@@ -117,6 +117,16 @@ class Post:
     def _on_flush(self, flushing: Callable[[], object]) -> None:
         self._store.flushing = flushing
 
+    def refuse_if_practice(self) -> None:
+        """The invented exercise bears a real post's name: linked, it would become part of it."""
+        if self.folder.practice.exists():
+            raise Refused(
+                _(
+                    "L'esercitazione inventata resta su questo PC. Per provare i collegamenti, "
+                    "torna ai dati veri e apri un'emergenza con «È un'esercitazione»."
+                )
+            )
+
     def claim_window(self) -> None:
         """Refuses if another window has this folder open."""
         self._window.claim()

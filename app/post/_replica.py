@@ -11,8 +11,9 @@ from app.domain.emergencies import EmergencyOpened
 from app.domain.log import Event, Header
 from app.domain.posts import LogOpened
 from app.domain.trust import ChannelOpened, Revocation
+from app.post import _receiving, _settling
 from app.post._logbook import Logbook, all_emergencies
-from app.post._membership import Revoked, members_of, settle
+from app.post._membership import Revoked, members_of
 from app.store import _chains, _facts, _origins
 from app.store._store import Store, Writer
 from app.store._views import wall_time
@@ -150,6 +151,21 @@ class Replica:
             waiting = [run for run, _reason in left]
         return Taken(new, refused)
 
+    def settle(self) -> bool:
+        """Write what the events that have arrived call for. Returns whether there was any.
+
+        For the end of an exchange: half-way, a receipt or a merge may be yet to arrive.
+        """
+        with self._store.reading() as reader:
+            if not _settling.due(reader) and not _receiving.is_due(reader):
+                return False
+        with self._store.writing() as writer:
+            while records := _settling.due(writer):
+                for scope, record in records:
+                    writer.append(scope, record)
+            _receiving.acknowledge(writer)
+            return bool(writer.added)
+
     def _take_round(
         self, pieces: list[Run], revoked: Revoked, vetted: bool
     ) -> tuple[int, list[tuple[Run, Reason]]]:
@@ -164,7 +180,7 @@ class Replica:
                     taken, reason = _take_run(writer, run, {} if vetted else revoked, vetted)
                     new += taken
                     left += [(run, reason)] if reason else []
-                settle(writer)
+                _settling.choose_logbook(writer)
             if pieces:
                 time.sleep(_SECONDS_FOR_THE_OPERATOR)
         return new, left

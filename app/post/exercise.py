@@ -14,8 +14,6 @@ from app.domain.progress import Progress, unwatched
 from app.post._post import Post, system_clock
 from app.store._folder import DataFolder
 
-_MARKER = "exercise-ready"
-
 
 def prepare_exercise(
     data_folder: Path, *, clock: Callable[[], int] = system_clock, progress: Progress = unwatched
@@ -38,13 +36,13 @@ def prepare_exercise(
                 if folder.exists():
                     shutil.rmtree(folder)
                 _play(folder, now, progress)
-                write_file(folder / _MARKER, b"")
+                write_file(DataFolder(folder).practice, b"")
     return folder
 
 
 def _is_finished(folder: Path) -> bool:
     with explained(folder):
-        return (folder / _MARKER).exists()
+        return DataFolder(folder).practice.exists()
 
 
 def _play(folder: Path, now: int, progress: Progress) -> None:

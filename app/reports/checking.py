@@ -110,7 +110,7 @@ class _Inspection:
         problems = self._problems[:_MOST_PROBLEMS]
         if more := len(self._problems) - len(problems):
             problems.append(ngettext("E {n} altro problema.", "E altri {n} problemi.", more))
-        return PdfCheck(tuple(problems), tuple(self._seals), tuple(self._remarks))
+        return PdfCheck(tuple(problems), tuple(self._seals), tuple(dict.fromkeys(self._remarks)))
 
     def _take(self, name: str, limit: int = _limits.MAX_IMAGE) -> bytes | None:
         if name not in self._files:

@@ -105,17 +105,31 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
     values = history(connection, "emergency")
     labels = {each.scope: each for each in values if each.field == "codem"}
 
-    claims = _merge_claims(connection)
-    groups: defaultdict[tuple[str, bool, str], list[str]] = defaultdict(list)
-    for scope, row in openings.items():
-        codem = labels[scope].value if scope in labels else ""
-        ids = same_posts(row.post, claims)
-        groups[home if home in ids else min(ids), row.exercise, codem or scope].append(scope)
+    joined = {each.scope: each.value for each in values if each.field == "same_as"}
 
-    settings = _by_logbook(values, groups.values())
+    def label_of(scope: str) -> tuple[str, str]:
+        """Its CODEM or, with none, the lowest scope that it has been joined to."""
+        while not (scope in labels and labels[scope].value):
+            if not joined.get(scope, scope) < scope:
+                return "", scope
+            scope = joined[scope]
+        return labels[scope].value, ""
+
+    def rank(value: Value) -> tuple[int, ...]:
+        """A seat that opened the emergency again, while apart, has not renamed it."""
+        opening = openings.get(value.scope)
+        return (0, -opening.opened) if opening and value.clock == opening.clock + 1 else (1,)
+
+    claims = _merge_claims(connection)
+    groups: defaultdict[tuple[str, bool, str, str], list[str]] = defaultdict(list)
+    for scope, row in openings.items():
+        ids = same_posts(row.post, claims)
+        groups[home if home in ids else min(ids), row.exercise, *label_of(scope)].append(scope)
+
+    settings = _by_logbook(sorted(values, key=rank), groups.values())
     functions = _by_logbook(history(connection, "function"), groups.values())
     found = []
-    for (post, _exercise, _label), members in groups.items():
+    for (post, _exercise, codem, _root), members in groups.items():
         first = openings[members[0]]
         fields = latest(settings[members[0]]).get("", {})
         alert = Alert(fields.get("alert", Alert.S2))
@@ -130,7 +144,7 @@ def emergencies(connection: Connection, writing_in: str, home: str) -> tuple[Eme
                 exercise=first.exercise,
                 opened=min(openings[scope].opened for scope in members),
                 name=fields.get("name", ""),
-                codem=labels[newest].value if newest in labels else "",
+                codem=codem,
                 alert=alert,
                 level=Level(fields["level"]) if alert is Alert.S2 and "level" in fields else None,
                 room_lead=fields.get("room_lead", ""),

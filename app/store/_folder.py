@@ -27,6 +27,7 @@ class DataFolder:
         self.printouts = self.root / "printouts"
         self.set_aside = self.root / "set-aside"
         self.set_aside_note = self.set_aside / "may-hold-erased-details"
+        self.practice = self.root / "exercise-ready"
         self.exercises = self.root / "exercises"
 
     def create(self) -> None:

@@ -46,7 +46,7 @@ class Offer(Struct):
     opened: int = 0
     wrong: int = 0
     device: bytes = b""
-    """Who has proved the code. After a cut it may begin again, and nobody else may."""
+    """Who last proved the code. Once `done`, only it may begin again, as after a cut."""
     done: bool = False
 
     def obstacle(self, now: int, device: bytes) -> Denial | None:
@@ -54,7 +54,7 @@ class Offer(Struct):
             return Denial.INVITATION_UNKNOWN
         if self.wrong >= _TRIES:
             return Denial.TOO_FAST
-        if self.device not in (b"", device):
+        if self.done and self.device != device:
             return Denial.INVITATION_USED
         return None if 0 <= now - self.opened < _VALID_FOR else Denial.INVITATION_EXPIRED
 
@@ -192,6 +192,7 @@ def read_code(typed: str) -> str:
 
 def pair(post: Post, typed_address: str, typed_code: str) -> bytes:
     """The joining side. Returns the other's device, and leaves this seat set to listen."""
+    post.refuse_if_practice()
     address, code = read_address(typed_address), read_code(typed_code)
     device = _seats.identify(address)
     if device == post.membership.device():
@@ -229,8 +230,7 @@ def _join(post: Post, wire: Wire, device: bytes, address: str, code: str) -> Non
     welcome = ask(wire, Route.PAIR, step("prove"), _Welcome)
     if not hmac.compare_digest(welcome.proof, _proof(key, b"welcome")):
         raise Refused(_(_WORDS[Denial.FORBIDDEN]))
-    if not post.membership.may_merge_with(welcome.post_name):
-        raise LinkFailed(Denial.OTHER_POST)
+    post.membership.refuse_other_post(welcome.post_name)
     seat = post.membership.enter(welcome.post.hex(), welcome.post_name, welcome.tags)
     _trust(post, device, welcome.tag, address)
     ask(wire, Route.PAIR, step("commit", seat.tag), _Reply)

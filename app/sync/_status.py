@@ -6,6 +6,7 @@ from app.domain.chains import START, Heads
 from app.post import Backlog, Post
 from app.sync import links
 from app.sync.links import SERVER, Refusal
+from app.sync.messages import Standing
 from app.sync.trouble import Trouble
 
 
@@ -63,6 +64,7 @@ class Status(Struct, frozen=True):
     nearby: tuple[Nearby, ...] = ()
     pairing: Pairing | None = None
     held_back: HeldBack = field(default_factory=HeldBack)
+    standing: Standing = field(default_factory=Standing)
 
 
 class Survey:
@@ -91,6 +93,7 @@ class Survey:
             ),
             saved.listening,
             satellite=saved.satellite,
+            standing=saved.standing,
             held_back=self._held_back(outgoing=saved.satellite and saved.server is not None),
         )
 
@@ -103,6 +106,8 @@ class Survey:
 
     def _link(self, link: str, label: str, mine: Heads, address: str) -> LinkStatus:
         memory = links.memory(self._post, link)
+        if link != SERVER and memory.theirs is None and not address:
+            mine = {}  # It syncs by server or by stick, so what it lacks is not known here.
         return LinkStatus(
             link,
             label,

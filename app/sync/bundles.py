@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from msgspec import Struct
@@ -92,6 +93,7 @@ def write(
     progress: Progress = unwatched,
 ) -> Written:
     """The current emergency, or `everything`. `path` appears only once it has been read back."""
+    post.refuse_if_practice()
     return Export(post, passphrase, progress, everything=everything).write(path)
 
 
@@ -117,13 +119,14 @@ def read(
     It becomes a seat of this post if `same_post`, which is by default `Preview.same_name`.
     Stopped half-way, the import keeps what it has stored and can be repeated.
     """
+    post.refuse_if_practice()
     bundle = Bundle(path, Passphrase(passphrase))
     contents = bundle.check(_third(progress, 0))
     preview, manifest = _preview(post, contents), contents.manifest
     trusted = trust is True or trust == preview.sender
     if not preview.known and not trusted:
         raise UnknownSender(preview)
-    was_idle = post.status().emergency is None
+    was_idle, before = post.status().emergency is None, post.status().seat
     if trusted and (same_post or (same_post is None and preview.same_name and not preview.known)):
         _accept_as_seat(post, manifest, preview)
     elif not preview.known:
@@ -131,6 +134,10 @@ def read(
     else:
         _give_up_shared_tag(post, manifest)
     events, warnings = _take_events(post, bundle, contents, _third(progress, 1))
+    post.replica.settle()
+    if before and before.tag != (tag := post.membership.seat().tag):
+        message = _("La sigla {old} era già in uso: questa postazione è ora {new}.")
+        warnings.append(message.format(old=before.tag, new=tag))
     if was_idle:
         _go_where_the_sender_was(post, manifest)
     files, lacking = _take_files(post, bundle, contents, _third(progress, 2))
@@ -175,13 +182,12 @@ def _preview(post: Post, contents: Contents) -> Preview:
 
 
 def _accept_as_seat(post: Post, manifest: Manifest, preview: Preview) -> None:
-    if not post.membership.may_merge_with(preview.post_name):
-        message = _(
-            "Questo PC tiene il diario di un altro posto di comando, non di {post}. Se è lo "
-            "stesso con un altro nome, correggi prima il nome."
-        )
-        raise Refused(message.format(post=preview.post_name))
-    post.membership.enter(manifest.post.hex(), preview.post_name, _tags_of_others(post, manifest))
+    post.membership.refuse_other_post(preview.post_name)
+    taken, seat = _tags_of_others(post, manifest), post.status().seat
+    if seat and seat.tag == manifest.tag and post.membership.device() > manifest.device:
+        # Our stick may be on its way there, where the first free tag will be taken.
+        taken.add(next(f"P{n}" for n in count(1) if f"P{n}" not in taken))
+    post.membership.enter(manifest.post.hex(), preview.post_name, taken)
     post.membership.vouch(preview.sender, preview.tag)
     if preview.known:
         with links.editing(post) as saved:
@@ -238,9 +244,9 @@ def _take_events(
         ngettext(
             "Gli eventi di un registro non sono stati accolti: {cause}.",
             "Gli eventi di {n} registri non sono stati accolti: {cause}.",
-            count,
+            logs,
         ).format(cause=why_refused(reason))
-        for reason, count in sorted(Counter(refused[log] for log in told).items())
+        for reason, logs in sorted(Counter(refused[log] for log in told).items())
     ]
 
 

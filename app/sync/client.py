@@ -25,6 +25,8 @@ from app.sync.trouble import LinkFailed, Outage
 
 def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
     """Enrol this laptop. One that is not set up becomes a seat of the invited post."""
+    post.refuse_if_practice()
+    post.membership.refuse_other_post(invitation.post_name)
     link = ServerLink(invitation.url, invitation.pin, invitation.public, secrets.token_hex(16))
     key, seat, token = post.membership.key(), post.status().seat, secrets.token_urlsafe(32)
     request = Join(

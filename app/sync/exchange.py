@@ -101,6 +101,8 @@ class Exchange:
             # What was refused for want of a vouch may pass now that more has gone across.
             while moved < (moved := self.outcome.sent + self.outcome.received) and self._vouched():
                 self._until_done(progress)
+            if self._post.replica.settle():
+                self._until_done(progress)
             self._forget_past_refusals()
         finally:
             with links.remembering(self._post, self._link) as kept:

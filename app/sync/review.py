@@ -50,6 +50,18 @@ def review(post: Post, status: Status) -> Review:
     )
 
 
+def unshared(post: Post) -> str | None:
+    """A warning if the server keeps the current emergency and shows it to no other post."""
+    standing, emergency = links.load(post).standing, post.status().emergency
+    granted = {*standing.codems, *(child for child, _parent in standing.links)}
+    if not standing.post_name or emergency is None or emergency.codem in granted:
+        return None
+    return _(
+        "Il server conserva questa emergenza ma non la mostra ad altri posti: il suo CODEM "
+        "({codem}) non è tra quelli concessi ({codems}). Controllalo, o chiama l'amministratore."
+    ).format(codem=emergency.codem or "–", codems=", ".join(standing.codems) or "–")
+
+
 def _writer(info: LogInfo | None) -> str:
     return f"{info.post_name} {info.tag}" if info else _("un PC sconosciuto")
 

@@ -128,6 +128,7 @@ class Service:
     def set_listening(self, on: bool, port: int | None = None) -> None:
         """If listening fails the choice stands, and is tried again every few seconds."""
         if on:
+            self._post.refuse_if_practice()
             _seats.other_seats(self._post)  # Refuses a laptop that is not set up.
         else:
             _pairing.close_offer(self._post)

@@ -34,11 +34,15 @@ _WORDS: dict[str, str] = {
         "Le credenziali non si trovano nel portachiavi del sistema. Sbloccalo e riapri Campale, "
         "oppure chiedi un nuovo invito."
     ),
-    Denial.MALFORMED: N_("Le due parti non si capiscono: aggiorna Campale."),
+    Denial.MALFORMED: N_(
+        "Le due parti non si capiscono: controlla l'indirizzo, o aggiorna Campale."
+    ),
     Denial.NO_CREDENTIALS: N_(
         "Dall'altra parte questo PC non è conosciuto. Serve un nuovo invito o abbinamento."
     ),
-    Denial.REVOKED: N_("Questo PC è stato revocato. Il diario funziona, ma resta su questo PC."),
+    Denial.REVOKED: N_(
+        "Questo PC è stato revocato. Il diario funziona, ma da qui non viene più accolto."
+    ),
     Denial.FORBIDDEN: N_("Questo posto di comando non ha diritto ai dati richiesti."),
     Denial.INVITATION_UNKNOWN: N_("Questo invito non è riconosciuto. Chiedine uno nuovo."),
     Denial.INVITATION_USED: N_("Questo invito è già stato usato. Chiedine uno nuovo."),

@@ -1,6 +1,7 @@
 """What goes on by itself while the window is open: backups, and an eye on key and clock."""
 
 import time
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -38,6 +39,9 @@ class Upkeep(QObject):
         self._round.timeout.connect(self.back_up)
         self._round.timeout.connect(self._look_for_forks)
         self._log_warning: str | None = None
+        self._sharing: object = None
+        desk.links.changed.connect(self._look_at_sharing)
+        desk.state_changed.connect(self._look_at_sharing)
         self._clock = QTimer(self, interval=_CLOCK_MS)
         self._clock.timeout.connect(self._watch_clock)
 
@@ -80,6 +84,24 @@ class Upkeep(QObject):
     def _look_for_forks(self) -> None:
         """A link may bring one at any time."""
         self.worker.submit(self._post.log_warning, self._warn_of_log, lambda _error: None)
+
+    def _look_at_sharing(self) -> None:
+        """A mistyped CODEM would otherwise hide the post, under a header that says all is sent."""
+        status, emergency = self._desk.links.status, self._desk.state.emergency
+        now = (status.standing, emergency.codem) if status and status.server and emergency else None
+        if now != self._sharing:
+            from app.sync.review import unshared
+
+            self._sharing = now
+            self.worker.submit(
+                partial(unshared, self._post), self._warn_if_unshared, self._desk.report
+            )
+
+    def _warn_if_unshared(self, warning: str | None) -> None:
+        if warning:
+            self._desk.notices.warn("unshared", warning)
+        else:
+            self._desk.notices.remove("unshared")
 
     def _warn_of_log(self, warning: str | None) -> None:
         if warning and warning != self._log_warning:

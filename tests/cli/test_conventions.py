@@ -54,7 +54,9 @@ def test_the_manual_gives_every_command_with_each_of_its_options():
             rows = "".join(re.findall(rf"^\| `{' '.join(words)}[ `].*", MANUAL, re.MULTILINE))
             flags = {each.opts[0] for each in command.params if isinstance(each, click.Option)}
             assert rows, words
-            assert [flag for flag in flags - {"--json", "--help", "--database"} if flag not in rows] == [], words
+            assert [
+                flag for flag in flags - {"--json", "--help", "--database"} if flag not in rows
+            ] == [], words
 
 
 def test_the_phrases_that_we_translate_are_still_clicks():

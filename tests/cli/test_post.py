@@ -116,3 +116,12 @@ def test_a_pin_is_removed_only_on_purpose(campale):
     for unclear in ([], ["--new", ""], ["--new", "5555", "--remove"]):
         assert "--remove" in campale.refusal(*change, *unclear, status=2)
     assert not campale(*change, "--remove")["has_pin"]
+
+
+def test_rename_corrects_what_is_given_and_keeps_the_rest(fresh):
+    fresh("init", "--post", "PCA Amatirce", "--operator", "CS Bianchi")
+    assert fresh("rename", "--post", "PCA Amatrice")["seat"] == "P1"
+    assert [fresh("rename", "--seat", "p7")[key] for key in ("post", "seat")] == [
+        "PCA Amatrice",
+        "P7",
+    ]

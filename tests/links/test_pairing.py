@@ -68,10 +68,11 @@ def test_a_code_expires_and_can_be_withdrawn(host, laptop, clock):
 def test_another_posts_laptop_is_refused_and_neither_changes(host, post, laptop):
     other = laptop("DOA Rieti")
     before = ids(post), ids(other), other.status().seat
-    with pytest.raises(LinkFailed) as failed:
-        attempt(other, host, host.open_pairing())
-    assert failed.value.trouble is Denial.OTHER_POST
+    code = host.open_pairing()
+    with pytest.raises(Refused, match="di DOA Rieti, non di PCA Amatrice"):
+        attempt(other, host, code)
     assert (ids(post), ids(other), other.status().seat) == before
+    assert attempt(laptop(), host, code).tag == "P2"
 
 
 def test_a_seat_does_not_pair_with_itself(host):

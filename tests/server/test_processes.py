@@ -85,7 +85,7 @@ def test_on_postgresql_two_processes_are_one_server(cluster, post, tmp_path, clo
         ThreadPoolExecutor() as pool,
         Running(tmp_path / "one", database) as one,
         Running(tmp_path / "two", database) as two,
-        set_up(tmp_path / "reader", clock) as reader,
+        set_up(tmp_path / "reader", clock, "DOA Rieti") as reader,
     ):
         client.join(post, one.invite("PCA Amatrice", CODEM))
         client.join(reader, one.invite("DOA Rieti", CODEM, url=two.url))

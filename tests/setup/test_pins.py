@@ -58,7 +58,9 @@ def needed_in(environment: dict[str, str]) -> set[str]:
 
 
 def test_each_line_is_one_name_and_one_version_with_no_address() -> None:
-    assert [line for line in LINES if not re.fullmatch(r"[\w.-]+==[\d.]+(post\d+)?(; .+)?", line)] == []
+    assert [
+        line for line in LINES if not re.fullmatch(r"[\w.-]+==[\d.]+(post\d+)?(; .+)?", line)
+    ] == []
     assert "://" not in TEXT
     assert len(PINS) == len(LINES)
 

@@ -75,17 +75,18 @@ def test_laptops_set_up_apart_become_one_post_by_stick(post, laptop, carry, tmp_
     write(other, "Là")
     back = tmp_path / "back.campale"
     bundles.write(other, back)
-    assert not carry(post, other, trust=True).warnings
+    [warning] = carry(post, other, trust=True).warnings
+    assert "La sigla P1 era già in uso" in warning
     if not crossing:
         bundles.write(other, back)
-    assert not bundles.read(post, back, trust=True).warnings
+    assert len(bundles.read(post, back, trust=True).warnings) == crossing
     assert sorted(texts(post)) == sorted(texts(other)) == ["Là", "Qui"]
     for _round in range(2):
         carry(post, other)
         carry(other, post)
     assert ids(post) == ids(other)
     assert len(set(tags(post, other))) == 2
-    assert crossing or tags(post, other) == ["P1", "P2"]
+    assert crossing or tags(post, other) in (["P1", "P2"], ["P1", "P3"])
     write(other, "Anche in rete")
     assert sync(other, post).sent
 
@@ -120,7 +121,7 @@ def test_a_sender_taken_for_another_post_can_become_a_seat_later(post, laptop, c
 
 
 def test_a_post_with_a_logbook_is_never_merged_into_one_of_another_name(post, laptop, carry):
-    with pytest.raises(Refused, match="altro posto di comando"):
+    with pytest.raises(Refused, match="di DOA Rieti, non di PCA Amatrice"):
         carry(post, laptop("DOA Rieti"), trust=True, same_post=True)
     with pytest.raises(Refused, match="non è ancora configurata"):
         carry(post, laptop(), trust=True, same_post=False)

@@ -1,11 +1,12 @@
 """What holds for every screen: it fits, reads well, and treats text as text."""
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
+    QApplication,
     QComboBox,
     QDialogButtonBox,
     QHeaderView,
@@ -60,6 +61,8 @@ def on_show(me, kind):
 
 
 def faults(me):
+    for _level in range(12):  # Qt lays out one level of nesting at a time.
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     if (me.window.width(), me.window.height()) != (1366, 768):
         yield f"the window grew to {me.window.size()}"
     for area in on_show(me, QScrollArea):

@@ -167,7 +167,7 @@ def test_what_is_sent_shows_delivered_read_and_the_recipients_number(other, me, 
     other.dispatches.accept(other.dispatches.inbox()[1].id)
     carry(other, post)
     news(me)
-    assert "Ora: P1-0002, in attesa" in card(me) and "via Bixio 2" in card(me)
+    assert "Adesso: P1-0002, in attesa" in card(me) and "via Bixio 2" in card(me)
 
 
 def test_a_declined_intervention_comes_back_as_a_notice_until_it_is_reopened(other, me, post):

@@ -116,7 +116,12 @@ class Details(QFrame):
                 self._desk.notices.done(_("Allegato salvato in {path}").format(path=path))
 
         save = self._desk.post.diario.save_attachment
-        self._desk.job(_("Lettura dell'allegato"), lambda _p: save(attachment, folder), done)
+        self._desk.job(
+            _("Lettura dell'allegato"),
+            lambda _progress: save(attachment, folder),
+            done,
+            lambda error: self._desk.notices.remark(str(error)),
+        )
 
 
 def _described(line: Line) -> str:

@@ -62,7 +62,7 @@ class Indicators(QFrame):
 
     def _refresh(self) -> None:
         status, now = self._desk.links.status, self._desk.post.now()
-        seats = wording.seats_summary(status, now) if status and status.seats else None
+        seats = wording.seats_summary(status, now) if status else None
         server = wording.server_summary(status.server, now) if status and status.server else None
         self.alone.say(None if seats or server else self._fallback)
         self.seats.say(seats)

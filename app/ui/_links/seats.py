@@ -88,6 +88,8 @@ class SeatsCard(LinkCard):
 
 
 def _line(link: LinkStatus, now: int) -> str:
+    if not wording.has_met(link):
+        return f"{link.label}: {_('mai vista sulla rete locale')}"
     if wording.needs_someone(link):
         state = wording.cause(link).rstrip(".") or _("da controllare")
     else:

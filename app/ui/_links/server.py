@@ -8,6 +8,7 @@ from app.domain import times
 from app.domain.language import _, ngettext
 from app.sync import links
 from app.sync.exchange import Outcome
+from app.sync.review import unshared
 from app.sync.service import Status
 from app.ui import _wording
 from app.ui._desk import Desk
@@ -62,7 +63,7 @@ class ServerCard(LinkCard):
         word, ink = wording.state(link)
         self.state.say(f"{link.label}: {word} · {wording.backlog(link, now)}", ink)
         self.cause.say(wording.cause(link), ink)
-        self.grants.say(self._grants())
+        self._show_grants()
         self.satellite.setChecked(status.satellite)
         used = _("Traffico dal {time}: {size}, più la cifratura.")
         since, size = times.full_label(link.used_since or now), _wording.file_size(link.used)
@@ -73,16 +74,10 @@ class ServerCard(LinkCard):
         self.files.say(files.format(size=_wording.file_size(held.bytes)) if held.count else "")
         self._send_files.setVisible(status.satellite and bool(held.count))
 
-    def _grants(self) -> str:
-        standing, codem = links.load(self.desk.post).standing, self.desk.emergency.codem
-        if not standing.post_name:
-            return ""
-        said = _("CODEM concessi: {codems}.").format(codems=", ".join(standing.codems) or "–")
-        if codem not in {*standing.codems, *(child for child, _parent in standing.links)}:
-            said += " " + _(
-                "Questa emergenza non è tra essi: il server la conserva, ma non la mostra ad altri."
-            )
-        return said
+    def _show_grants(self) -> None:
+        codems, warning = links.load(self.desk.post).standing.codems, unshared(self.desk.post)
+        granted = _("CODEM concessi: {codems}.").format(codems=", ".join(codems)) * bool(codems)
+        self.grants.say(warning or granted, "amber" * bool(warning))
 
     def _sync(self, files: bool) -> None:
         def done(outcome: Outcome) -> None:

@@ -61,8 +61,15 @@ def server_summary(link: "LinkStatus", now: int) -> Summary:
     return Summary(_("Server: {state}").format(state=word), backlog(link, now), icons[ink], ink)
 
 
-def seats_summary(status: "Status", now: int) -> Summary:
-    seats = status.seats
+def has_met(seat: "LinkStatus") -> bool:
+    """On the LAN. A seat may be known only through the server or a stick."""
+    return seat.connected or bool(seat.address) or seat.reached is not None
+
+
+def seats_summary(status: "Status", now: int) -> Summary | None:
+    seats = [each for each in status.seats if has_met(each)]
+    if not seats and not status.listen_error:
+        return None
     here = [each for each in seats if each.connected]
     if status.listen_error:
         return Summary(_("Postazioni"), _("da controllare"), "lan-disconnect", "amber")
