@@ -206,7 +206,8 @@ class Service:
         for runner in self._runners.values():
             runner.written()
         self._lan.ring()
-        self._stir()
+        if self.status.server or self.status.seats:  # Or nothing is waiting for anyone.
+            self._stir()
 
     def _stir(self) -> None:
         self._stale = True
