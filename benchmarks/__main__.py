@@ -19,6 +19,7 @@ from statistics import median, quantiles
 
 from app.domain import times
 from app.domain.posts import Signer
+from app.post import Post
 from app.reports import jobs
 from benchmarks import logbooks, workload
 
@@ -109,24 +110,28 @@ def search(bench: Bench) -> Iterator[str]:
     yield f"{SIZES[-1]}: median {median(values):.1f} ms, slowest {max(values):.1f} ms"
 
 
+def _sealed_sheet(folder: Path, count: int) -> tuple[Post, jobs.Order]:
+    entries = workload.generate(count)
+    noon = times.day_start(times.day_of(logbooks.instant(entries[0]))) + 12 * times.HOUR
+    post = logbooks.open_post(folder, lambda: noon)
+    logbooks.begin(post)
+    logbooks.add(post, entries, [noon - n * times.SECOND for n in range(count, 0, -1)])
+    return post, jobs.Order(sheet=post.sheets.hand_over(Signer("Uno"), Signer("Due")))
+
+
 def printing(bench: Bench) -> Iterator[str]:
-    taken = {}
-    for count in SIZES[:2]:
-        entries = workload.generate(count)
-        noon = times.day_start(times.day_of(logbooks.instant(entries[0]))) + 12 * times.HOUR
-        with tempfile.TemporaryDirectory(dir=bench.folder) as folder:
-            post = logbooks.open_post(Path(folder), lambda noon=noon: noon)
-            logbooks.begin(post)
-            logbooks.add(post, entries, [noon - n * times.SECOND for n in range(count, 0, -1)])
-            order = jobs.Order(sheet=post.sheets.hand_over(Signer("Uno"), Signer("Due")))
-            rounds = []
-            for _round in range(5):
-                began = time.perf_counter()
-                jobs.keep(post, jobs.make(post, order))
-                rounds.append(time.perf_counter() - began)
+    taken: dict[int, list[float]] = {count: [] for count in SIZES[:2]}
+    with tempfile.TemporaryDirectory(dir=bench.folder) as folder:
+        sheets = {count: _sealed_sheet(Path(folder, str(count)), count) for count in taken}
+        # In turns, so that both sizes meet the machine's slow moments alike.
+        for _round, (count, (post, order)) in product(range(7), sheets.items()):
+            began = time.perf_counter()
+            jobs.keep(post, jobs.make(post, order))
+            taken[count].append(time.perf_counter() - began)
+        for post, _order in sheets.values():
             post.close()
-        taken[count] = median(rounds)
-        yield f"{count}: {taken[count]:.2f} s, {taken[count] / taken[SIZES[0]]:.1f}x"
+    for count, values in taken.items():
+        yield f"{count}: {median(values):.2f} s, {median(values) / median(taken[SIZES[0]]):.1f}x"
 
 
 def memory(bench: Bench) -> Iterator[str]:

@@ -219,7 +219,8 @@ class History:
         return codem
 
     def _caller(self):
-        return Caller(f"Segreto{next(self._numbers)}x")
+        # Base64 drops up to two bytes, and what is left must not be the start of another name.
+        return Caller(f"Segreto{next(self._numbers)}xx")
 
     def _call(self, laptop):
         self._open(laptop)

@@ -3,9 +3,10 @@
 from contextlib import suppress
 
 from app.sync import client, links
+from app.sync._seats import other_seats
 from app.sync.answering import respond
 from app.sync.links import SERVER
-from app.sync.messages import Denied
+from app.sync.messages import Denial, Denied
 from app.sync.seat_host import SeatHost
 from app.sync.trouble import LinkFailed, Outage
 from tests.sync.wires import Direct
@@ -41,6 +42,9 @@ class Network:
     def sync(self, laptop, host=None, **options):
         """With another laptop, or with the server."""
         link = link_to(host)
+        if host and link not in (each.key.hex() for each in other_seats(laptop.post)):
+            # A real seat calls no key that it does not know.
+            raise LinkFailed(Denial.NO_CREDENTIALS)
         key = (link, host) if host else SERVER
         if key not in laptop.sessions:
             identity = laptop.post.membership.device if host else lambda: _token(laptop)

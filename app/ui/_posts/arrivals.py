@@ -59,8 +59,10 @@ class Arrivals(QObject):
             notices.warn(_NOTICE, text, Action(f"{_('Apri')}  {Key.INBOX.label}", self.open))
             notices.shown[_NOTICE].buttons.pop().hide()  # Only an answer closes it.
         self._said = text
-        if any(each.delivered is None for each in attention.arrived):
-            # It came with a backup, which writes nothing by itself.
+        status = self._desk.links.status
+        is_linked = status is not None and bool(status.server or status.seats)
+        if not is_linked and any(each.delivered is None for each in attention.arrived):
+            # It came with a backup. An exchange does this by itself, once it has all the receipts.
             self._desk.write(self._desk.post.dispatches.acknowledge)
         if self._again:
             self._look()
