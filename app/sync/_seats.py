@@ -42,9 +42,7 @@ class Report(Message):
 
 
 def other_seats(post: Post) -> list[Device]:
-    revoked = links.load(post).revoked()
-    found = post.membership.devices()
-    return [each for each in found if each.own_post and not (each.this_seat or each.key in revoked)]
+    return links.load(post).others(post.membership.devices())
 
 
 def make_known(post: Post) -> None:

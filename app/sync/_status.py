@@ -78,8 +78,7 @@ class Survey:
         post, saved = self._post, links.load(self._post)
         bare = Status(listening=saved.listening, satellite=saved.satellite)
         devices = post.membership.devices() if post.status().seat else []
-        revoked = saved.revoked()
-        seats = [d for d in devices if d.own_post and not d.this_seat and d.key not in revoked]
+        seats = saved.others(devices)
         if not devices or not (seats or saved.server):
             return bare
         own = {log for log, info in post.replica.logs().items() if info.own}

@@ -7,7 +7,7 @@ from msgspec import Struct, field
 
 from app.domain.chains import Heads, Reason
 from app.domain.trust import Revocation
-from app.post import Backlog, Post
+from app.post import Backlog, Device, Post
 from app.sync.messages import Standing
 
 SERVER = "server"
@@ -35,6 +35,12 @@ class Links(Struct):
     """By device key, the names of other posts' laptops whose sticks have been accepted."""
     dropped: dict[str, Revocation] = {}
     """By device key, the seats that this one's operator no longer trusts."""
+
+    def others(self, devices: list[Device]) -> list[Device]:
+        """The seats to call. One restored from our backup looks like us, but has an address."""
+        revoked = self.revoked()
+        ours = (each for each in devices if each.own_post and each.key not in revoked)
+        return [each for each in ours if not each.this_seat or each.key.hex() in self.addresses]
 
     def revoked(self) -> dict[bytes, Revocation]:
         return {each.device: each for each in (*self.dropped.values(), *self.standing.revoked)}

@@ -170,3 +170,13 @@ def test_addresses_are_read_as_people_type_them(typed, read):
 def test_what_is_no_address_is_refused(typed):
     with pytest.raises(Refused, match="non è un indirizzo valido"):
         read_address(typed)
+
+
+def test_a_laptop_restored_from_a_seats_backup_goes_on_calling_it(host, post, laptop, tmp_path):
+    post.care.back_up(tmp_path / "copy.zip")
+    twin = laptop()
+    twin.care.restore(tmp_path / "copy.zip")
+    attempt(twin, host, host.open_pairing())
+    write(post, "Dopo l'abbinamento")
+    Service(twin, lambda: None).sync_now()
+    assert texts(twin)[-1] == "Dopo l'abbinamento"

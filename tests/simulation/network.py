@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 from app.sync import client, links
-from app.sync._seats import other_seats
 from app.sync.answering import respond
 from app.sync.links import SERVER
 from app.sync.messages import Denial, Denied
@@ -42,7 +41,9 @@ class Network:
     def sync(self, laptop, host=None, **options):
         """With another laptop, or with the server."""
         link = link_to(host)
-        if host and link not in (each.key.hex() for each in other_seats(laptop.post)):
+        if host and link not in (
+            each.key.hex() for each in laptop.post.membership.devices() if each.own_post
+        ):
             # A real seat calls no key that it does not know.
             raise LinkFailed(Denial.NO_CREDENTIALS)
         key = (link, host) if host else SERVER
