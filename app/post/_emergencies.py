@@ -20,7 +20,7 @@ from app.domain.neighbours import checked_upper
 from app.domain.sheets import Ending, SheetCut
 from app.domain.text import clean_name, fold
 from app.post._composing import Composer
-from app.post._logbook import Logbook, OwnLogbook, all_emergencies, find_emergency
+from app.post._logbook import Logbook, OwnLogbook, all_emergencies, find_emergency, own_emergencies
 from app.post._operators import enrol
 from app.store import _entries, _facts
 from app.store._store import Store
@@ -37,8 +37,7 @@ class Emergencies:
     def own(self) -> list[Emergency]:
         """This post's. Other posts' are read through `Post.neighbours`, without leaving it."""
         with self._store.reading() as reader:
-            seat = reader.state.seat
-            return [each for each in all_emergencies(reader) if seat and each.post == seat.post]
+            return own_emergencies(reader)
 
     def current(self) -> Emergency:
         with self._store.reading() as reader:

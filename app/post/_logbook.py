@@ -23,6 +23,11 @@ def all_emergencies(reader: Reader) -> list[Emergency]:
     return list(_facts.emergencies(reader.connection, state.emergency, home))
 
 
+def own_emergencies(reader: Reader) -> list[Emergency]:
+    seat = reader.state.seat
+    return [each for each in all_emergencies(reader) if seat and each.post == seat.post]
+
+
 def find_emergency(reader: Reader, scope: str) -> Emergency | None:
     return next((each for each in all_emergencies(reader) if scope in each.scopes), None)
 

@@ -7,25 +7,21 @@ from app.domain.emergencies import Emergency, EmergencySet
 from app.domain.records import Record
 from app.domain.text import fold
 from app.domain.trust import PostMerged
-from app.post._logbook import all_emergencies
+from app.post._logbook import own_emergencies
 from app.store import _facts
 from app.store._store import Reader, Writer
 
 
 def choose_logbook(writer: Writer) -> None:
     """For a new seat, which has none."""
-    if not writer.state.emergency and (books := _own(writer)):
+    if not writer.state.emergency and (books := own_emergencies(writer)):
         writer.state.emergency = max(books, key=lambda e: (not e.closed, e.opened)).id
 
 
 def due(reader: Reader) -> list[tuple[str, Record]]:
     """Scope and record. Asked only when an exchange is over: another seat may have written them."""
-    books = _own(reader)
+    books = own_emergencies(reader)
     return [*_namesakes(books), *_merges(reader, books), *_labels(reader, books)]
-
-
-def _own(reader: Reader) -> list[Emergency]:
-    return [each for each in all_emergencies(reader) if each.post == reader.seat.post]
 
 
 def _namesakes(books: list[Emergency]) -> Iterator[tuple[str, Record]]:

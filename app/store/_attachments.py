@@ -21,7 +21,7 @@ def refuse_if_too_large(name: str, size: int) -> None:
         raise Refused(message.format(name=name, limit=MAX_ATTACHMENT_SIZE // 2**20))
 
 
-def _hash_of(path: Path) -> str:
+def hash_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -38,7 +38,7 @@ class Attachments:
 
     def is_intact(self, sha256: str) -> bool:
         with suppress(OSError):
-            return _hash_of(self.path(sha256)) == sha256
+            return hash_of(self.path(sha256)) == sha256
         return False
 
     def add(self, name: str, source: IO[bytes]) -> tuple[str, int]:
@@ -75,7 +75,7 @@ class Attachments:
                 file.write(data)
             if offset + len(data) < size:
                 return offset + len(data)
-            if _hash_of(part) != sha256:
+            if hash_of(part) != sha256:
                 part.unlink()
                 return 0
             publish(part, self.path(sha256))

@@ -1,6 +1,5 @@
 """Backup files: a ZIP of the database, a manifest and, for a manual one, the attachments."""
 
-import hashlib
 import shutil
 import zipfile
 import zlib
@@ -18,7 +17,7 @@ from app.domain.errors import Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.store import _erasure, _events, _state, _upgrade
-from app.store._attachments import Attachments
+from app.store._attachments import Attachments, hash_of
 from app.store._schema import REVISION, events
 from app.store._sqlite import copy_out, damaged, scratch_folder, transaction_on
 from app.store._store import Store
@@ -59,7 +58,7 @@ def write_backup(store: Store, path: Path, progress: Progress, *, attachments: b
             if not is_sound(copy) or not _events.are_whole(copy):
                 raise damaged(_("la copia non supera il controllo"))
             count = _events.last_position(copy)
-        manifest = _Manifest(FORMAT, store.clock(), count, _hash_file(database))
+        manifest = _Manifest(FORMAT, store.clock(), count, hash_of(database))
         files = list(store.attachments.files()) if attachments else []
         with zipfile.ZipFile(part, "w", strict_timestamps=False) as archive:
             archive.writestr("manifest.json", msgspec.json.encode(manifest))
@@ -151,11 +150,6 @@ def _extract_database(archive: zipfile.ZipFile, target: Path) -> Path:
         raise Refused(_("La copia contiene un archivio di oltre 16 GB: non può essere aperta."))
     with explained(target.parent), archive.open(target.name) as source, target.open("wb") as copy:
         shutil.copyfileobj(source, copy)
-    if _hash_file(target) != manifest.sha256:
+    if hash_of(target) != manifest.sha256:
         raise zipfile.BadZipFile
     return target
-
-
-def _hash_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
