@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 import_file = Group("import", help=N_("Importa da un file: tutto o niente, e senza doppioni."))
 export_file = Group("export", help=N_("Esporta in un file. Il formato segue l'estensione."))
 
-_output = option(
+output_option = option(
     "-o",
     "--output",
     type=_values.path,
@@ -45,16 +45,16 @@ def import_entries(session: Session, file: Path) -> None:
 
     with session.writing(back_up_at_once=True) as post:
         done = import_log(post, file, session.progress)
-        _imported(session, done, _("Voci importate: {imported}. Già presenti: {skipped}."))
+        say_imported(session, done, _("Voci importate: {imported}. Già presenti: {skipped}."))
 
 
 @export_file.command("log", help=N_("Scrive tutto il diario in un file .jsonl, .csv o .xlsx."))
-@_output
+@output_option
 @click.pass_obj
 def export_entries(session: Session, output: Path) -> None:
     from app.exchange.transfer import export_log
 
-    _saved(session, output, export_log(session.post, output, session.progress))
+    say_saved(session, output, export_log(session.post, output, session.progress))
 
 
 @import_file.command("squads", help=N_("Registra le squadre di un file CSV o XLSX."))
@@ -80,25 +80,25 @@ def import_interventions(session: Session, file: Path, choices: _Choices, dry_ru
 
 
 @export_file.command("squads", help=N_("Scrive le squadre in un file .xlsx, .csv o .jsonl."))
-@_output
+@output_option
 @click.pass_obj
 def export_squads(session: Session, output: Path) -> None:
     from app.exchange.board import Subject, export
 
-    _saved(session, output, export(session.post, Subject.SQUADS, output, session.progress))
+    say_saved(session, output, export(session.post, Subject.SQUADS, output, session.progress))
 
 
 @export_file.command(
     "interventions", help=N_("Scrive gli interventi in un file .xlsx, .csv, .jsonl o .geojson.")
 )
-@_output
+@output_option
 @option("--personal", is_flag=True, help=N_("Aggiunge nome e telefono dei richiedenti."))
 @click.pass_obj
 def export_interventions(session: Session, output: Path, personal: bool) -> None:
     from app.exchange.board import Subject, export
 
     post = session.post
-    _saved(
+    say_saved(
         session,
         output,
         export(post, Subject.INTERVENTIONS, output, session.progress, personal=personal),
@@ -108,15 +108,15 @@ def export_interventions(session: Session, output: Path, personal: bool) -> None
 @export_file.command(
     "presence", help=N_("Scrive presenze e ore di ognuno in un file .xlsx o .csv.")
 )
-@_output
+@output_option
 @click.pass_obj
 def export_hours(session: Session, output: Path) -> None:
     from app.exchange.board import export_presence
 
-    _saved(session, output, export_presence(session.post, output))
+    say_saved(session, output, export_presence(session.post, output))
 
 
-def _saved(session: Session, asked: Path, written: Path) -> None:
+def say_saved(session: Session, asked: Path, written: Path) -> None:
     file = session.saved(asked, written)
     session.answer({"file": file}, file)
 
@@ -133,7 +133,7 @@ def _import(
     refuse_if_switched(session.post, emergency)
     if not dry_run:
         with session.writing(back_up_at_once=True) as post:
-            _imported(
+            say_imported(
                 session, board.import_survey(post, survey, mapping, session.progress), message
             )
         return 0
@@ -152,6 +152,6 @@ def _import(
     return 1 if found.problems else 0
 
 
-def _imported(session: Session, done: "Imported", message: str) -> None:
+def say_imported(session: Session, done: "Imported", message: str) -> None:
     session.warn(*done.warnings)
     session.answer(asdict(done), message.format(imported=done.imported, skipped=done.skipped))

@@ -34,6 +34,7 @@ from app.domain.interventions import (
     InterventionTaken,
 )
 from app.domain.people import Person, PersonAdded, PersonRecord, Situation
+from app.domain.registers import ItemSet, Kept, fold_item
 from app.domain.squad_names import name_order, squad_key
 from app.domain.squads import Squad, SquadRecord
 from app.domain.text import fold
@@ -69,6 +70,7 @@ class BoardFold:
         self._queues: defaultdict[str, dict[str, tuple[bool, int, int, str]]] = defaultdict(dict)
 
         self._stale: defaultdict[type, set[str]] = defaultdict(set)
+        self._stale_items: defaultdict[type[ItemSet[Any]], set[str]] = defaultdict(set)
         self._to_finish: set[str] = set()
         self._settings_changed = False
 
@@ -88,6 +90,9 @@ class BoardFold:
                 self._own(PersonRecord, record.person, record.tag, record.serial)
         elif isinstance(record, PersonalRecord | Erased):
             self._confide(logged, record)
+        elif isinstance(record, ItemSet):
+            insort(self._records[type(record), record.item], logged)
+            self._stale_items[type(record)].add(record.item)
         elif isinstance(record, _SETTINGS):
             insort(self._settings, logged)
             self._settings_changed = True
@@ -108,6 +113,8 @@ class BoardFold:
             )
             self._board = _with_settings(new, self._settings) if self._settings_changed else new
             self._settings_changed = False
+        if self._stale_items:
+            self._board = replace(self._board, registers=self._fold_registers())
         return self._board
 
     def records(self, kind: type, id: str) -> Sequence[Logged]:
@@ -199,6 +206,18 @@ class BoardFold:
                 self._bearers[name.key].add(id)
             self._folded[id] = new
             self._to_finish.add(id)
+
+    def _fold_registers(self) -> Mapping[tuple[str, bool], Mapping[str, Kept[Any]]]:
+        registers = dict(self._board.registers)
+        while self._stale_items:
+            kind, ids = self._stale_items.popitem()
+            items = {**self._board.kept(kind), **self._board.removed(kind)}
+            items.update((id, fold_item(self._records[kind, id])) for id in ids)
+            ordered = sorted(items.values(), key=lambda each: (each.time, each.id))
+            for removed in (False, True):
+                found = {each.id: each for each in ordered if each.removed == removed}
+                registers[kind.TYPE, removed] = MappingProxyType(found)
+        return registers
 
     def _fold_people(self) -> dict[str, Person]:
         changed = {}

@@ -1,17 +1,22 @@
 """The operations board: one snapshot of a logbook's squads, interventions and people."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Generic, TypeVar
+from types import MappingProxyType
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from msgspec import Meta, Struct
 
 from app.domain.interventions import STANDARD_TYPES, Intervention
 from app.domain.people import Person
+from app.domain.radio import Traffic
 from app.domain.records import Record
+from app.domain.registers import ItemSet, Kept, P
 from app.domain.squads import Squad
 from app.domain.times import Instant
 
 _T = TypeVar("_T")
+
+_NONE: Mapping[str, Any] = MappingProxyType({})
 
 DEFAULT_INTERVAL = 30
 SHORTEST_INTERVAL = 10
@@ -71,6 +76,16 @@ class Board(Struct, frozen=True):
     """The latest, open or closed."""
     shared_tags: tuple[str, ...] = ()
     """Seat tags under which two logs gave out the same field number."""
+    radio: Traffic = Traffic()
+    registers: Mapping[tuple[str, bool], Mapping[str, Kept[Any]]] = {}
+    """By record type and whether removed. Read them with `kept` and `removed`."""
+
+    def kept(self, kind: type[ItemSet[P]]) -> Mapping[str, Kept[P]]:
+        """A register's items by id, oldest first. The same object until one of them changes."""
+        return self.registers.get((kind.TYPE, False), _NONE)
+
+    def removed(self, kind: type[ItemSet[P]]) -> Mapping[str, Kept[P]]:
+        return self.registers.get((kind.TYPE, True), _NONE)
 
     @property
     def phase(self) -> int:

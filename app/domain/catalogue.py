@@ -2,17 +2,32 @@
 
 import msgspec
 
-from app.domain import board, dispatches, interventions, people, squads
+from app.domain import (
+    alerts,
+    areas,
+    board,
+    channels,
+    dispatches,
+    interventions,
+    papers,
+    people,
+    radio,
+    situation,
+    squads,
+)
 from app.domain.emergencies import EmergencyOpened, EmergencySet
 from app.domain.entries import Entry, FollowUpSet
 from app.domain.erasure import Erased
 from app.domain.functions import FunctionSet
 from app.domain.posts import LogOpened, OperatorSet, PinChanged
 from app.domain.records import Record
+from app.domain.registers import ItemSet
 from app.domain.sheets import Form, SheetCut, SheetRegistered
 from app.domain.trust import ChannelOpened, PostMerged, Vouched
 
+_MORE = (*alerts.KINDS, *channels.KINDS, *situation.KINDS)
 _KINDS: tuple[type[Record], ...] = (
+    *(kind for kind in _MORE if not issubclass(kind, ItemSet)),
     ChannelOpened,
     EmergencyOpened,
     EmergencySet,
@@ -56,6 +71,16 @@ BOARD_KINDS: tuple[type[Record], ...] = (
     board.PhaseSet,
     board.TypeSet,
     board.RollCallSet,
+    radio.RadioHeard,
+    radio.EmergencyAcknowledged,
+    radio.FixesTaken,
+    radio.TextSent,
+    radio.DeliverySet,
+    areas.AreaSet,
+    papers.MeetingSet,
+    papers.ActivitySet,
+    papers.ContactSet,
+    *(kind for kind in _MORE if issubclass(kind, ItemSet)),
     Erased,
 )
 _DECODERS = {kind.TYPE: msgspec.json.Decoder(kind) for kind in (*_KINDS, *BOARD_KINDS)}

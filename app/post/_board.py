@@ -87,6 +87,10 @@ class Desk:
         )
         self.line = self.book.append(entry, *records)[0]
 
+    def keep(self, *records: Record) -> None:
+        """For what needs no diario line, or has its own among the records."""
+        self.book.append(*records)
+
     def erase(self, text: str, subjects: list[str], reason: str) -> None:
         """The reason stays off the line, since it may well name the person."""
         reason = clean_text(reason, _("Motivo"), required=True, limit=MAX_NOTE)
@@ -143,7 +147,7 @@ class Boards:
                 assert fold is not None
                 desk = Desk(writer, book, fold, fold.board())
             yield desk
-        if desk.line:
+        if writer.added:
             desk.after = self._read(book.emergency.id)
 
     def _caught_up(self, reader: Reader, scope: str) -> BoardFold | None:

@@ -1,22 +1,36 @@
 """The exercise's story as it is written in `resources/exercise`, and when each step happens.
 
-A new capability joins the exercise with a subclass of `Step`, named in `Day.steps`.
+A new capability joins the exercise with a subclass of `Step`, in a `Strand` of the `Story`.
 """
 
 import tomllib
 from datetime import date, time, timedelta
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from msgspec import Struct, convert
 from msgspec.structs import replace
 
 from app.domain import times
 from app.domain.squads import Card
+from app.post._exercise_alerts import AlertStep
+from app.post._exercise_areas import AreaStep
 from app.post._exercise_board import CaseStep, SquadStep
+from app.post._exercise_papers import PaperStep
 from app.post._exercise_posts import PostStep
+from app.post._exercise_situation import SituationStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
 
-_FILES = ("story.toml", "squads.toml", "interventions.toml", "posts.toml")
+_S = TypeVar("_S", bound=Step)
+_FILES = (
+    "story.toml",
+    "squads.toml",
+    "interventions.toml",
+    "posts.toml",
+    "areas.toml",
+    "papers.toml",
+    "situation.toml",
+    "alerts.toml",
+)
 # The squads' timers read this last stretch, so it is never squeezed.
 _EXACT = 30 * times.MINUTE
 _SHORTEST_TODAY = 45 * times.MINUTE
@@ -42,12 +56,20 @@ class Neighbour(Struct, frozen=True, forbid_unknown_fields=True):
     steps: tuple[DiarioStep | SquadStep | CaseStep | PostStep, ...]
 
 
+class Strand(Struct, Generic[_S], frozen=True, forbid_unknown_fields=True):
+    steps: tuple[_S, ...]
+
+
 class Story(Struct, frozen=True, forbid_unknown_fields=True):
     past: tuple[Day, ...]
     today: Day
     squads: dict[str, Card]
     interventions: dict[str, Case]
     posts: dict[str, Neighbour]
+    areas: Strand[AreaStep]
+    papers: Strand[PaperStep]
+    situation: Strand[SituationStep]
+    alerts: Strand[AlertStep]
 
     def first_day(self, now: int) -> date:
         return times.day_of(now) - timedelta(days=len(self.past))
@@ -59,6 +81,10 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
             *self.today.steps,
             *(replace(s, case=key) for key, each in self.interventions.items() for s in each.steps),
             *(replace(s, where=name) for name, each in self.posts.items() for s in each.steps),
+            *self.areas.steps,
+            *self.papers.steps,
+            *self.situation.steps,
+            *self.alerts.steps,
         ]
         steps.sort(key=lambda step: (not step.day, step.day, step.at, -step.ago))
         midnight = times.day_start(times.day_of(now))

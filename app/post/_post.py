@@ -21,14 +21,20 @@ from app.domain.language import _
 from app.domain.log import Event, Header, MalformedEvent
 from app.domain.posts import Seat
 from app.domain.text import clean_name, fold
+from app.post._activities import Activities
+from app.post._alerts import Alerts
+from app.post._areas import Areas
 from app.post._board import Boards
 from app.post._care import Care
 from app.post._changes import Changes, Mark, changes_since
+from app.post._channels import Channels
+from app.post._contacts import Contacts
 from app.post._diario import Diario
 from app.post._dispatches import Dispatches
 from app.post._emergencies import Emergencies
 from app.post._interventions import Interventions
 from app.post._logbook import all_emergencies, find_emergency
+from app.post._meetings import Meetings
 from app.post._membership import Membership
 from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
@@ -37,6 +43,7 @@ from app.post._receiving import acknowledge
 from app.post._replica import Replica
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
+from app.post._situation import Situations
 from app.post._squads import Squads
 from app.post._transit import Files, Notes
 from app.post._window_lock import WindowLock
@@ -93,6 +100,13 @@ class Post:
         self.people = People(self.board)
         self.neighbours = Neighbours(self._store)
         self.dispatches = Dispatches(self._store, self.board)
+        self.channels = Channels(self._store)
+        self.areas = Areas(self.board)
+        self.meetings = Meetings(self.board)
+        self.activities = Activities(self.board)
+        self.contacts = Contacts(self.board)
+        self.alerts = Alerts(self.board)
+        self.situation = Situations(self._store, self.board, self.neighbours)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from app.domain.errors import CampaleError, Cancelled, Refused, StoreDamaged
 from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.progress import Progress
+from app.domain.radio import Fix
 from app.domain.sheets import Sheet
 from app.domain.squad_names import squad_named
 from app.post import Changes, Mark, Post
@@ -80,6 +81,8 @@ class Desk(QObject):
     state_changed = Signal()
     """`state` is new."""
     board_changed = Signal()
+    moved = Signal()
+    """`fixes` is new."""
     repair_wanted = Signal()
     _arrived = Signal()
 
@@ -112,6 +115,11 @@ class Desk(QObject):
         """For the screens of a logbook, which exist only once there is one."""
         assert self.state.emergency is not None
         return self.state.emergency
+
+    @property
+    def fixes(self) -> Mapping[str, Fix]:
+        """Where each radio is: see `app.domain.radio.locate`."""
+        return self.board.radio.fixes
 
     @cached_property
     def scratch(self) -> Path:

@@ -23,6 +23,8 @@ from app.ui._upkeep import Upkeep
 
 if TYPE_CHECKING:
     from app.reports.jobs import Printout
+    from app.ui._alerts.watcher import AlertWatcher
+    from app.ui._papers.reminders import Reminders
     from app.ui._window import Window
 
 # Imported when first wanted: printing alone would double the time to start.
@@ -31,6 +33,11 @@ _SCREENS = {
     Key.INTERVENTIONS: ("_board.interventions", "InterventionsScreen"),
     Key.SQUADS: ("_board.squads", "SquadsScreen"),
     Key.PEOPLE: ("_board.people", "PeopleScreen"),
+    Key.MAP: ("_map.screen", "MapScreen"),
+    Key.SITUATION: ("_situation.screen", "SituationScreen"),
+    Key.PAPERS: ("_papers.screen", "PapersScreen"),
+    Key.RADIO: ("_radio.screen", "RadioScreen"),
+    Key.ALERTS: ("_alerts.screen", "AlertsScreen"),
     Key.POSTS: ("_posts.screen", "PostsScreen"),
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),
@@ -54,6 +61,7 @@ class Workplace(QWidget):
         self.current = self._wanted = Key.DIARIO
         self._loaded = self._started = False
         self._interrupted: tuple[Key, QWidget] | None = None
+        self._watchers: tuple[AlertWatcher | Reminders, ...] = ()
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
         self.arrivals = Arrivals(self.desk, self.go, self)
@@ -83,6 +91,7 @@ class Workplace(QWidget):
         Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
         Key.ALARM.bind(self, self.alarm.open)
         Key.INBOX.bind(self, self.arrivals.open)
+        Key.WALL.bind(self, lambda: self.go(Key.SITUATION, lambda s: s.toggle_wall()))
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
 
     @property
@@ -103,8 +112,14 @@ class Workplace(QWidget):
         self.desk.load_board()
         self.upkeep.start()
         self.desk.links.start()
+        from app.ui._alerts.watcher import AlertWatcher
+        from app.ui._papers.reminders import Reminders
+
+        self._watchers = (AlertWatcher(self, self), Reminders(self, self))
 
     def stop(self) -> None:
+        for each in self._watchers:
+            each.stop()
         self.alarm.stop()
         self.upkeep.stop()
 

@@ -16,8 +16,7 @@ from app.cli._running import run
 from app.domain import language
 from app.post import Post
 
-PAGES = ("command-line", "sync", "bundles", "posts", "server")
-MANUAL = "".join((Path(__file__).parents[2] / f"docs/{p}.md").read_text("utf-8") for p in PAGES)
+MANUAL = "".join(p.read_text("utf-8") for p in sorted(Path(__file__).parents[2].glob("docs/*.md")))
 
 
 def walk(command, words=()):

@@ -41,6 +41,9 @@ def tour(me):
         me.press("F2", key.value[0])
         assert me.window.workplace.current is key
         yield key.name
+        for page in list(getattr(me.window.workplace.screens[key], "tabs", ()))[1:]:
+            me.press("Ctrl+Tab")
+            yield f"{key.name} {page}"
     if me.window.desk.board.squads:
         panels = (
             "F4",

@@ -1,0 +1,5 @@
+"""CAP messages, in and out."""
+
+import click
+
+COMMANDS: list[click.Command] = []

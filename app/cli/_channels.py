@@ -1,0 +1,5 @@
+"""`channel`: the radio channels."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""The map's areas and layers."""
+
+import click
+
+COMMANDS: list[click.Command] = []

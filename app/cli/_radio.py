@@ -1,0 +1,5 @@
+"""`radio`: links, codes and traffic."""
+
+import click
+
+COMMANDS: list[click.Command] = []

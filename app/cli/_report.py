@@ -1,0 +1,5 @@
+"""`report`: the situation report."""
+
+import click
+
+COMMANDS: list[click.Command] = []

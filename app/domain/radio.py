@@ -1,0 +1,122 @@
+"""What the post keeps of radio traffic, and the records that say so."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Annotated, ClassVar
+
+from msgspec import Meta, Struct
+
+from app.domain.coordinates import Point
+from app.domain.records import EventId, Part, RandomId, Record
+from app.domain.signals import Delivery, Protocol, Signal, radio_key
+from app.domain.squads import Squad
+from app.domain.times import Instant
+
+VAN = "van"
+"""Stands for a radio id in the fixes of the van's own receiver."""
+Metres = Annotated[int, Meta(ge=0)]
+
+
+class Heard(Struct, frozen=True):
+    """A signal as a link hands it over."""
+
+    time: int
+    link: str
+    protocol: Protocol
+    signal: Signal
+
+
+class Fix(Part, frozen=True):
+    radio: str
+    """A `radio_key`, or `VAN`."""
+    time: Instant
+    point: Point
+    accuracy: Metres | None = None
+
+
+class Sense(StrEnum):
+    """What a code can mean, besides a squad's status or report."""
+
+    CALL = "call"
+    EMERGENCY = "emergency"
+    IGNORE = "ignore"
+
+
+class RadioRecord(Record, frozen=True):
+    pass
+
+
+class RadioHeard(RadioRecord, frozen=True):
+    """A status, a text or an emergency call. `line` is the id of its diario line."""
+
+    TYPE: ClassVar[str] = "radio.heard"
+
+    radio: str
+    time: Instant
+    protocol: str
+    line: EventId
+    key: str
+    """The same on every seat that heard it."""
+    status: int | None = None
+    text: str = ""
+    meaning: str = ""
+    squad: str = ""
+
+
+class EmergencyAcknowledged(RadioRecord, frozen=True):
+    TYPE: ClassVar[str] = "radio.acknowledged"
+
+    radio: str
+    time: Instant
+    by: str
+    lines: tuple[EventId, ...]
+
+
+class FixesTaken(RadioRecord, frozen=True):
+    TYPE: ClassVar[str] = "radio.fixes"
+
+    fixes: tuple[Fix, ...]
+
+
+class TextSent(RadioRecord, frozen=True):
+    TYPE: ClassVar[str] = "radio.text"
+
+    id: RandomId
+    time: Instant
+    by: str
+    to: str
+    text: str
+    radios: tuple[str, ...]
+
+
+class DeliverySet(RadioRecord, frozen=True):
+    TYPE: ClassVar[str] = "radio.delivery"
+
+    id: RandomId
+    radio: str
+    state: Delivery
+    cause: str = ""
+
+
+class Outgoing(Struct, frozen=True):
+    sent: TextSent
+    states: Mapping[str, DeliverySet]
+    """By radio. One with no news yet is missing."""
+
+
+class Traffic(Struct, frozen=True):
+    fixes: Mapping[str, Fix] = {}
+    """Each radio's latest, as far as the log knows."""
+    heard: tuple[RadioHeard, ...] = ()
+    """The latest few hundred, oldest first, each once however many seats heard it."""
+    emergencies: tuple[RadioHeard, ...] = ()
+    """Those that nobody has acknowledged, oldest first."""
+    acknowledged: Mapping[str, int] = {}
+    """When each radio's emergency last was."""
+    texts: Mapping[str, Outgoing] = {}
+
+
+def locate(squad: Squad, fixes: Mapping[str, Fix]) -> Fix | None:
+    """The newest fix of any of its radios."""
+    found = (fix for radio in squad.card.radios if (fix := fixes.get(radio_key(radio))))
+    return max(found, key=lambda fix: fix.time, default=None)

@@ -1,0 +1,1 @@
+"""Radio gateways: the links to them, and the codecs that make sense of their bytes."""

@@ -1,0 +1,1 @@
+"""The agenda, the activities and the telephone list."""

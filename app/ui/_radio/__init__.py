@@ -1,0 +1,1 @@
+"""The radio at the desk, and its set-up."""
