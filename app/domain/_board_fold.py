@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from app.domain._intervention_fold import fold_intervention, fold_person
 from app.domain._merging import Logged, details_subject, owner_key
+from app.domain._radio_fold import RadioFold
 from app.domain._squad_fold import Folded, Stamps, fold_squad
 from app.domain.board import (
     DEFAULT_INTERVAL,
@@ -34,6 +35,7 @@ from app.domain.interventions import (
     InterventionTaken,
 )
 from app.domain.people import Person, PersonAdded, PersonRecord, Situation
+from app.domain.radio import RadioRecord
 from app.domain.registers import ItemSet, Kept, fold_item
 from app.domain.squad_names import name_order, squad_key
 from app.domain.squads import Squad, SquadRecord
@@ -51,6 +53,7 @@ class BoardFold:
         self._codem = codem
         self._board = Board()
         self._records: defaultdict[tuple[type, str], list[Logged]] = defaultdict(list)
+        self._radio = RadioFold()
         self._settings: list[Logged] = []
         self._serials: Counter[tuple[type, str]] = Counter()
         self._numbered: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
@@ -90,6 +93,8 @@ class BoardFold:
                 self._own(PersonRecord, record.person, record.tag, record.serial)
         elif isinstance(record, PersonalRecord | Erased):
             self._confide(logged, record)
+        elif isinstance(record, RadioRecord):
+            self._stale[SquadRecord] |= self._radio.add(logged) - {""}
         elif isinstance(record, ItemSet):
             insort(self._records[type(record), record.item], logged)
             self._stale_items[type(record)].add(record.item)
@@ -113,12 +118,17 @@ class BoardFold:
             )
             self._board = _with_settings(new, self._settings) if self._settings_changed else new
             self._settings_changed = False
+        if (radio := self._radio.traffic()) is not self._board.radio:
+            self._board = replace(self._board, radio=radio)
         if self._stale_items:
             self._board = replace(self._board, registers=self._fold_registers())
         return self._board
 
     def records(self, kind: type, id: str) -> Sequence[Logged]:
-        return self._records.get((kind, id), ())
+        found, echoes = self._records.get((kind, id), ()), self._radio.echoes
+        if kind is SquadRecord and echoes:
+            return [each for each in found if each.previous not in echoes]
+        return found
 
     def next_serial(self, kind: type, tag: str) -> int:
         return self._serials[kind, tag] + 1
@@ -194,7 +204,7 @@ class BoardFold:
 
     def _fold_squads(self) -> None:
         for id in self._stale.pop(SquadRecord, ()):
-            new = fold_squad(id, self._records[SquadRecord, id])
+            new = fold_squad(id, self.records(SquadRecord, id))
             if new is None:
                 continue
             before = self._folded[id].stamps if id in self._folded else {}

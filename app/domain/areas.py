@@ -1,5 +1,6 @@
 """What is drawn on the map: zones, sites and imported layers."""
 
+from collections.abc import Callable
 from enum import StrEnum
 from typing import Annotated, ClassVar
 
@@ -9,6 +10,7 @@ from app.domain.language import N_
 from app.domain.records import Part
 from app.domain.registers import ItemSet
 from app.domain.squads import Count
+from app.domain.text import fold
 from app.domain.times import Instant
 
 Vertex = tuple[Annotated[float, Meta(ge=-90, le=90)], Annotated[float, Meta(ge=-180, le=180)]]
@@ -63,3 +65,13 @@ class Area(Part, frozen=True):
 
 class AreaSet(ItemSet[Area], frozen=True):
     TYPE: ClassVar[str] = "area.set"
+
+
+def area_title(area: Area, say: Callable[[str], str] = str) -> str:
+    """Its kind and name, in Italian unless `say` translates. A name may hold the kind already."""
+    kind = AREA_NAMES[area.kind]
+    if area.name and (area.kind is AreaKind.OTHER or fold(area.name).startswith(fold(kind))):
+        return area.name
+    if area.kind is AreaKind.OTHER:
+        return say(N_("Elemento senza nome"))
+    return f"{say(kind)} «{area.name}»" if area.name else say(kind)

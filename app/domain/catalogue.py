@@ -20,6 +20,7 @@ from app.domain.entries import Entry, FollowUpSet
 from app.domain.erasure import Erased
 from app.domain.functions import FunctionSet
 from app.domain.posts import LogOpened, OperatorSet, PinChanged
+from app.domain.radio_codes import CodeSet
 from app.domain.records import Record
 from app.domain.registers import ItemSet
 from app.domain.sheets import Form, SheetCut, SheetRegistered
@@ -29,6 +30,7 @@ _MORE = (*alerts.KINDS, *channels.KINDS, *situation.KINDS)
 _KINDS: tuple[type[Record], ...] = (
     *(kind for kind in _MORE if not issubclass(kind, ItemSet)),
     ChannelOpened,
+    CodeSet,
     EmergencyOpened,
     EmergencySet,
     Entry,

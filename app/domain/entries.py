@@ -69,6 +69,8 @@ class Entry(Record, frozen=True):
     amends: Amendment | None = None
     automatic: bool = False
     imported_by: str = ""
+    heard: str = ""
+    """Set if it came by radio, and the same on every seat that heard that transmission."""
 
     def __post_init__(self) -> None:
         times.check_day(self.day)

@@ -1,7 +1,6 @@
 """What the post keeps of radio traffic, and the records that say so."""
 
 from collections.abc import Mapping
-from enum import StrEnum
 from typing import Annotated, ClassVar
 
 from msgspec import Meta, Struct
@@ -10,10 +9,12 @@ from app.domain.coordinates import Point
 from app.domain.records import EventId, Part, RandomId, Record
 from app.domain.signals import Delivery, Protocol, Signal, radio_key
 from app.domain.squads import Squad
-from app.domain.times import Instant
+from app.domain.times import MINUTE, Instant
 
 VAN = "van"
 """Stands for a radio id in the fixes of the van's own receiver."""
+TWIN_SPAN = 2 * MINUTE
+"""How far apart two seats may time one transmission."""
 Metres = Annotated[int, Meta(ge=0)]
 
 
@@ -34,14 +35,6 @@ class Fix(Part, frozen=True):
     accuracy: Metres | None = None
 
 
-class Sense(StrEnum):
-    """What a code can mean, besides a squad's status or report."""
-
-    CALL = "call"
-    EMERGENCY = "emergency"
-    IGNORE = "ignore"
-
-
 class RadioRecord(Record, frozen=True):
     pass
 
@@ -54,9 +47,10 @@ class RadioHeard(RadioRecord, frozen=True):
     radio: str
     time: Instant
     protocol: str
+    seat: str
     line: EventId
     key: str
-    """The same on every seat that heard it."""
+    """The same on every seat that heard it, and in the line's `heard`."""
     status: int | None = None
     text: str = ""
     meaning: str = ""
@@ -107,13 +101,41 @@ class Outgoing(Struct, frozen=True):
 class Traffic(Struct, frozen=True):
     fixes: Mapping[str, Fix] = {}
     """Each radio's latest, as far as the log knows."""
-    heard: tuple[RadioHeard, ...] = ()
-    """The latest few hundred, oldest first, each once however many seats heard it."""
+    heard: Mapping[str, tuple[RadioHeard, ...]] = {}
+    """Each radio's latest few, oldest first, and once however many seats heard them."""
     emergencies: tuple[RadioHeard, ...] = ()
     """Those that nobody has acknowledged, oldest first."""
     acknowledged: Mapping[str, int] = {}
     """When each radio's emergency last was."""
     texts: Mapping[str, Outgoing] = {}
+
+
+class _Owners:
+    """The latest board's squads by radio: every frame asks."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[object, dict[str, Squad]] = (None, {})
+
+    def of(self, squads: Mapping[str, Squad]) -> dict[str, Squad]:
+        known, found = self._kept
+        if known is not squads:
+            # A relieving crew often takes over the radio of the one that has left.
+            ranked = sorted(squads.values(), key=lambda s: (s.present, not s.away, _arrival(s)))
+            found = {radio_key(radio): each for each in ranked for radio in each.card.radios}
+            self._kept = (squads, found)
+        return found
+
+
+_owners = _Owners()
+
+
+def _arrival(squad: Squad) -> int:
+    return squad.stays[-1].start if squad.stays else 0
+
+
+def owner_of(squads: Mapping[str, Squad], radio: str) -> Squad | None:
+    """Of several that list it, the one that is here, and then the last to arrive."""
+    return _owners.of(squads).get(radio_key(radio))
 
 
 def locate(squad: Squad, fixes: Mapping[str, Fix]) -> Fix | None:

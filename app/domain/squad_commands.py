@@ -64,7 +64,7 @@ class Command(Struct, frozen=True):
 
 def parse_status(word: str) -> Status:
     """In Italian or English."""
-    found = _meaning(word)
+    found = message_meant(word)
     if not isinstance(found, Status):
         message = _("«{word}» non è uno stato. Gli stati sono: {names}.")
         names = ", ".join(_(name) for name in STATUS_NAMES.values())
@@ -128,7 +128,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         yield text[: word.end()], text[word.end() :].strip()
 
 
-def _meaning(phrase: str) -> Status | Report | None:
+def message_meant(phrase: str) -> Status | Report | None:
     key = fold(phrase.replace("-", " ").replace("_", " ")).rstrip(",.:;")
     shown = (what for what in MESSAGES.values() if _folded(_(message_name(what))) == key)
     return _WORDS.get(key) or next(shown, None)
@@ -136,7 +136,7 @@ def _meaning(phrase: str) -> Status | Report | None:
 
 def _leading_word(text: str) -> tuple[Status | Report, str] | None:
     for phrase, rest in reversed(list(_splits(text))[:_LONGEST_PHRASE]):
-        if what := _meaning(phrase):
+        if what := message_meant(phrase):
             return what, rest
     # The beginning of a word is enough when nothing follows it, as in `/socc2 disp`.
     start = fold(text)

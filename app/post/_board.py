@@ -72,6 +72,7 @@ class Desk:
         time: int | None = None,
         speaker: str = "",
         amends: Amendment | None = None,
+        heard: str = "",
     ) -> None:
         """The diario line comes first: a squad's message finds its line as the event before it."""
         entry = Entry(
@@ -84,6 +85,7 @@ class Desk:
             speaker or _ROOM,
             amends=amends,
             automatic=True,
+            heard=heard,
         )
         self.line = self.book.append(entry, *records)[0]
 

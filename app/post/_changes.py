@@ -61,6 +61,8 @@ def changes_since(reader: Reader, since: Mark | None) -> Changes:
     if any(each.entry.amends for each in found.values()):
         return Changes(mark, other=True)
     book = Logbook(reader)
+    if any(len(_entries.twins(book.connection, book.scopes, e.entry)) > 1 for e in found.values()):
+        return Changes(mark, other=True)
     own = [found[id] for id in ids if found[id].scope in book.scopes]
     return Changes(mark, tuple(book.lines(own, sheets=False)), other=len(own) < len(ids))
 

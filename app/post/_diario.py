@@ -30,8 +30,8 @@ from app.domain.text import clean_name, clean_text
 from app.post._composing import Composer
 from app.post._importing import Imported, import_entries
 from app.post._logbook import Logbook, OwnLogbook
-from app.post._mail import without_repeats
 from app.post._neighbours import around
+from app.post._repeats import without_repeats
 from app.store import _entries
 from app.store._attachments import refuse_if_too_large
 from app.store._store import Store

@@ -11,7 +11,7 @@ from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.sheets import LAYOUT, Ending, Form, PrintableSheet, Proof, Row, Section, Sheet
 from app.post._logbook import Logbook
-from app.post._mail import repeats
+from app.post._repeats import repeats
 from app.store import _entries, _events, _facts
 from app.store._facts import Value
 from app.store._sqlite import damaged

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from app.domain import _board_wording as say
+from app.domain._area_wording import in_red_zones, red_zone_warning
 from app.domain._board_history import intervention_history
 from app.domain._intervention_fold import at_least, field_number
 from app.domain._merging import given, only
 from app.domain.board import Board, Done, Step, TypeSet
 from app.domain.errors import Refused
+from app.domain.geometry import red_zones_at
 from app.domain.interventions import (
     STATE_NAMES,
     STOPPED,
@@ -72,7 +74,8 @@ class Interventions:
             if fields := given(caller):
                 records.append(CallerSet(desk.fold.subject_for(id), caller, fields))
             text = f"Richiesta di intervento {field_number(tag, serial)}"
-            desk.write(say.sentences(text, say.request_summary(request)), *records, time=time)
+            text = say.sentences(text, say.request_summary(request), _red_zone(desk, request))
+            desk.write(text, *records, time=time)
         return _done(desk, id)
 
     def edit(
@@ -282,6 +285,14 @@ def _warn_if_busy(desk: Desk, squad: Squad, ahead: str) -> None:
         desk.warnings.append(message.format(name=squad.name, status=_(STATUS_NAMES[squad.status])))
 
 
+def _red_zone(desk: Desk, request: Request) -> str:
+    """Warns if its point is in one, and gives the words for the diario."""
+    zones = red_zones_at(desk.board, request.point, desk.now)
+    if zones:
+        desk.warnings.append(red_zone_warning(zones))
+    return in_red_zones(zones)
+
+
 def _releases(desk: Desk, old: Intervention) -> list[SquadReleased]:
     active = (each for each in old.assignments if each.active)
     return [SquadReleased(old.id, desk.now, desk.by, each.squad, each.turn) for each in active]
@@ -301,7 +312,8 @@ def _edit(desk: Desk, old: Intervention, request: Request, seen: Request | None)
             message = _("Il numero SO115 {so115} è anche di {numbers}.")
             desk.warnings.append(message.format(so115=new.so115, numbers=", ".join(twins)))
     if fields:
-        text = say.sentences(f"Intervento {old.number} aggiornato", *say.fields(new, fields))
+        zone = _red_zone(desk, new) if "point" in fields else ""
+        text = say.sentences(f"Intervento {old.number} aggiornato", *say.fields(new, fields), zone)
         desk.write(text, InterventionEdited(old.id, desk.now, desk.by, only(new, fields), fields))
 
 

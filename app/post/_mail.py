@@ -17,11 +17,10 @@ from app.domain.dispatches import (
     caller_subject,
 )
 from app.domain.emergencies import Emergency
-from app.domain.entries import Line
 from app.domain.interventions import Caller, CallerSet
 from app.domain.log import Header
 from app.domain.records import Record
-from app.post._logbook import Logbook, all_emergencies
+from app.post._logbook import all_emergencies
 from app.store import _erasure, _events, _facts
 from app.store._store import Reader
 
@@ -143,18 +142,3 @@ class Mail:
             for id, event in _events.by_id(self.connection, ids).items()
             if event.is_whole()
         }
-
-
-def repeats(book: Logbook, lines: Iterable[Line]) -> set[str]:
-    """Those that say of a dispatch what another seat, being apart, had already written."""
-    automatic = (each.id for each in lines if each.entry.automatic)
-    about = _facts.values_of(book.connection, "receipt-of-line", automatic)
-    about = [each for each in about if each.scope in book.scopes]
-    said = _facts.values_of(book.connection, "line-of-receipt", {each.value for each in about})
-    first = {(e.subject, e.field): e.value for e in reversed(said) if e.scope in book.scopes}
-    return {each.subject for each in about if first[each.value, each.field] != each.subject}
-
-
-def without_repeats(book: Logbook, lines: list[Line]) -> list[Line]:
-    repeated = repeats(book, lines)
-    return [each for each in lines if each.id not in repeated]

@@ -39,6 +39,7 @@ from app.post._membership import Membership
 from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
 from app.post._people import People
+from app.post._radio import Radio
 from app.post._receiving import acknowledge
 from app.post._replica import Replica
 from app.post._settings import Settings, speak
@@ -100,6 +101,7 @@ class Post:
         self.people = People(self.board)
         self.neighbours = Neighbours(self._store)
         self.dispatches = Dispatches(self._store, self.board)
+        self.radio = Radio(self._store, self.board)
         self.channels = Channels(self._store)
         self.areas = Areas(self.board)
         self.meetings = Meetings(self.board)

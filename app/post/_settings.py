@@ -9,6 +9,7 @@ from msgspec import Meta, Struct
 
 from app._bundled import RESOURCES
 from app.domain import language
+from app.domain.coordinates import Form
 
 
 class Settings(Struct, frozen=True):
@@ -16,6 +17,7 @@ class Settings(Struct, frozen=True):
     theme: Literal["day", "night"] = "day"
     text_percent: Annotated[int, Meta(ge=80, le=150)] = 100
     second_backup_folder: str = ""
+    coordinates: Form = Form.DECIMAL
 
 
 def speak(code: str) -> None:

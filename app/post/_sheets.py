@@ -25,8 +25,8 @@ from app.domain.sheets import (
 from app.domain.text import clean_name, clean_text, fold
 from app.post._forms import draft_form, printable, unsealed_lines
 from app.post._logbook import Logbook, OwnLogbook
-from app.post._mail import without_repeats
 from app.post._operators import enrol, signature_of
+from app.post._repeats import without_repeats
 from app.store import _entries, _sheets
 from app.store._store import Store
 

@@ -37,12 +37,21 @@ def record_message(
     desk: Desk, squad: Squad, what: Status | Report, time: int | None, eta: int | None, note: str
 ) -> None:
     time = desk.when(time)
+    if found := new_message(desk, squad, what, time, eta, note):
+        text, records = found
+        desk.write(text, *records, time=time, speaker=squad.name)
+
+
+def new_message(
+    desk: Desk, squad: Squad, what: Status | Report, time: int, eta: int | None, note: str
+) -> tuple[str, list[Record]] | None:
+    """Its line and its records, unless it has only just been said."""
     new = Message(
         "", time, what, eta, clean_note(note), *_task(desk.board, squad, squad.messages, what, time)
     )
     _check_eta(new)
     if _is_repeat(desk.board, squad, new):
-        return
+        return None
     more: list[Record] = []
     text = _text(desk.board, squad, new)
     if isinstance(what, Status) and _is_late(squad, time):
@@ -54,7 +63,7 @@ def record_message(
     if what is Status.OUT_OF_SERVICE and {*squad.queue} - {new.intervention}:
         message = _("{name} ha ancora interventi in coda: assegnali a un'altra squadra.")
         desk.warnings.append(message.format(name=squad.name))
-    desk.write(text, _record(desk, squad, new), *more, time=time, speaker=squad.name)
+    return text, [_record(desk, squad, new), *more]
 
 
 def correct_message(

@@ -13,12 +13,13 @@ from app.domain.catalogue import read_record
 from app.domain.entries import Entry, Filter, Kind
 from app.domain.language import _
 from app.domain.log import Header, MalformedEvent
+from app.domain.radio import TWIN_SPAN
 from app.domain.sheets import Sheet
 from app.domain.text import fold
 from app.store import _facts
 from app.store._events import batches
 from app.store._prepared import Query
-from app.store._schema import entries, entry_search, events, sealed_entries
+from app.store._schema import entries, entry_search, events, hearings, sealed_entries
 from app.store._sqlite import damaged
 from app.store._views import wall_time
 
@@ -38,6 +39,12 @@ _BETWEEN = Query(
         entries.c.scope.in_(sa.bindparam("scopes", expanding=True)),
         entries.c.time.between(sa.bindparam("first"), sa.bindparam("last")),
     ).order_by(*_ORDER)
+)
+_TWINS = Query(
+    sa.select(*hearings.c["entry", "scope", "log"]).where(
+        hearings.c.key == sa.bindparam("key"),
+        hearings.c.time.between(sa.bindparam("first"), sa.bindparam("last")),
+    )
 )
 
 
@@ -145,6 +152,15 @@ def listings(
         for entry, seal, scope, late in _LISTINGS.rows(connection, ids=batch)
         if scope in scopes
     ]
+
+
+def twins(connection: Connection, scopes: Sequence[str], entry: Entry) -> dict[str, bytes]:
+    """The log of each entry that stands for the same transmission, this one included."""
+    if not entry.heard:
+        return {}
+    span = {"first": entry.time - TWIN_SPAN, "last": entry.time + TWIN_SPAN}
+    rows = _TWINS.rows(connection, key=entry.heard, **span)
+    return {id: log for id, scope, log in rows if scope in scopes}
 
 
 def followed_up(connection: Connection, scopes: Sequence[str]) -> set[str]:

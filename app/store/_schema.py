@@ -154,7 +154,18 @@ sealed_entries = Table(
     Column("late", Boolean, nullable=False),
 )
 
+# The entries that came by radio, to find those that two seats both wrote.
+hearings = Table(
+    "hearings",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("time", Integer, primary_key=True),
+    Column("entry", Text, primary_key=True),
+    Column("scope", Text, nullable=False),
+    Column("log", LargeBinary, nullable=False),
+)
+
 # An FTS5 table, which SQLAlchemy can query but not declare. Its rowid is the entry's `n`.
 entry_search = sa.table("entry_search", sa.column("rowid"), sa.column("words"))
 
-VIEWS = (scopes, facts, entries, cuts, seals, sealed_entries, entry_search)
+VIEWS = (scopes, facts, entries, cuts, seals, sealed_entries, hearings, entry_search)

@@ -101,6 +101,9 @@ def _entry_row(stored: Stored, entry: Entry | None = None) -> dict[str, Any]:
 
 def _entry(stored: Stored, entry: Entry) -> _Rows:
     yield entries, _entry_row(stored, entry)
+    if entry.heard:
+        where = {"scope": stored.event.log.scope.hex(), "log": stored.header.log}
+        yield schema.hearings, where | {"key": entry.heard, "time": entry.time, "entry": stored.id}
     words = [entry.text, entry.source, entry.addressee, entry.decided_by, entry.notes]
     words += [entry.author, entry.amends.reason if entry.amends else ""]
     words += [attachment.name for attachment in entry.attachments]

@@ -16,7 +16,7 @@ _BLANKING = (
 )
 
 
-def _table(name: str, key: list[str], *extra: Any, **columns: Any) -> None:
+def _table(name: str, key: list[str], /, *extra: Any, **columns: Any) -> None:
     required = [sa.Column(column, kind, nullable=False) for column, kind in columns.items()]
     op.create_table(name, *required, *extra, sa.PrimaryKeyConstraint(*key, name=f"pk_{name}"))
 
@@ -112,4 +112,13 @@ def upgrade() -> None:
     )
     op.create_index("ix_seals_ended", "seals", ["scope", "ended", "started"])
     _table("sealed_entries", ["entry", "seal"], entry=Text, seal=Text, scope=Text, late=Boolean)
+    _table(
+        "hearings",
+        ["key", "time", "entry"],
+        key=Text,
+        time=Integer,
+        entry=Text,
+        scope=Text,
+        log=LargeBinary,
+    )
     op.execute("CREATE VIRTUAL TABLE entry_search USING fts5(words, prefix='1 2', detail=full)")
