@@ -38,8 +38,8 @@ class Borders:
     def __init__(self) -> None:
         stored = msgspec.json.decode(member("outlines.json"), type=_Outlines)
         self.outlines = stored.comuni  # In the register's order.
-        self._foreign, self._starts = stored.foreign, stored.starts
-        self._steps = member("arcs.bin")
+        self.foreign, self.starts = stored.foreign, stored.starts
+        self.steps = member("arcs.bin")
         # An emergency asks about the same few comuni again and again.
         self.rings = lru_cache(maxsize=64)(self._rings)
         self._cells: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -55,8 +55,8 @@ class Borders:
         """The vertices of one stretch of border, as (east, north) in units."""
         if number < 0:
             return self.arc(~number)[::-1]
-        start, end = self._starts[number : number + 2]
-        steps = struct.unpack_from(f"<{2 * (end - start)}i", self._steps, 8 * start)
+        start, end = self.starts[number : number + 2]
+        steps = struct.unpack_from(f"<{2 * (end - start)}i", self.steps, 8 * start)
         return list(zip(accumulate(steps[::2]), accumulate(steps[1::2]), strict=True))
 
     def locate(self, point: Point) -> Row | None:
@@ -65,7 +65,7 @@ class Borders:
         for index in cell:
             if self._holds(self.outlines[index], x, y):
                 return register().comuni[index]
-        if any(self._holds(outline, x, y) for outline in self._foreign):
+        if any(self._holds(outline, x, y) for outline in self.foreign):
             return None
         gaps = [
             (self._gap(self.outlines[index], x, y), index)

@@ -1,0 +1,160 @@
+"""What stands at a point on the map, and how crowds of them are grouped. No personal details."""
+
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+
+from msgspec import Struct
+
+from app.domain.board import Board
+from app.domain.coordinates import Point
+from app.domain.interventions import CLOSED, Priority, State
+from app.domain.language import _
+from app.domain.projection import TILE, project
+from app.domain.radio import VAN, Fix, locate, owner_of
+from app.domain.signals import radio_key
+from app.domain.squads import Status
+from app.domain.times import DAY, HOUR, MINUTE
+from app.domain.watch import WATCH_AHEAD
+
+STALE_AFTER = 15 * MINUTE
+
+
+class MarkerKind(StrEnum):
+    INTERVENTION = "intervention"
+    SQUAD = "squad"
+    VAN = "van"
+
+
+class Marker(Struct, frozen=True, gc=False):
+    kind: MarkerKind
+    id: str
+    """The intervention's or the squad's; `VAN`; or the key of a radio that no squad lists."""
+    label: str
+    point: Point
+    x: float
+    y: float
+    """With `x`, the point projected."""
+    state: State | None = None
+    priority: Priority | None = None
+    status: Status | None = None
+    age: int | None = None
+    """Of the position, in whole minutes' worth of milliseconds."""
+    stale: bool = False
+    emergency: bool = False
+
+    @property
+    def closed(self) -> bool:
+        return self.state in CLOSED
+
+    @property
+    def urgent(self) -> bool:
+        return self.priority is Priority.URGENT and not self.closed
+
+
+class Cluster(Struct, frozen=True, gc=False):
+    members: list[Marker]
+    """Of one kind. It stands where the first does."""
+
+    @property
+    def first(self) -> Marker:
+        return self.members[0]
+
+
+def markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
+    """Everything that has a position, what most needs attention first."""
+    return radio_markers(board, fixes, now) + intervention_markers(board)
+
+
+def intervention_markers(board: Board) -> list[Marker]:
+    """The open before the closed, then the urgent, then those that wait."""
+    found = [
+        Marker(
+            MarkerKind.INTERVENTION,
+            each.id,
+            each.number,
+            point,
+            *project(point.lat, point.lon),
+            each.state,
+            each.request.priority,
+        )
+        for each in board.interventions.values()
+        if (point := each.request.point)
+    ]
+    return sorted(found, key=lambda m: (m.closed, not m.urgent, m.state is not State.WAITING))
+
+
+def radio_markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
+    """The van, the squads that have not left, and any radio whose emergency call is open."""
+
+    def marker(kind: MarkerKind, id: str, label: str, fix: Fix, status: Status | None) -> Marker:
+        age = max(0, now - fix.time) // MINUTE * MINUTE
+        # A time far ahead comes from a wrong clock: nobody knows how old that position is.
+        stale = age >= STALE_AFTER or fix.time > now + WATCH_AHEAD
+        x, y = project(fix.point.lat, fix.point.lon)
+        return Marker(kind, id, label, fix.point, x, y, None, None, status, age, stale, id in calls)
+
+    calls: dict[str, str] = {}
+    for call in board.radio.emergencies:
+        owner = board.squads.get(call.squad) or owner_of(board.squads, call.radio)
+        calls[owner.id if owner else radio_key(call.radio)] = radio_key(call.radio)
+    found = []
+    for squad in board.squads.values():
+        if squad.id in calls:
+            # The caller may be far from the squad's other radios.
+            fix = fixes.get(calls[squad.id]) or locate(squad, fixes)
+        else:
+            fix = None if squad.away else locate(squad, fixes)
+        if fix:
+            found.append(marker(MarkerKind.SQUAD, squad.id, squad.name, fix, squad.status))
+    for id in sorted(calls.keys() - board.squads.keys()):
+        if fix := fixes.get(id):
+            found.append(marker(MarkerKind.SQUAD, id, _("Radio {id}").format(id=id), fix, None))
+    if fix := fixes.get(VAN):
+        found.append(marker(MarkerKind.VAN, VAN, _("Furgone"), fix, None))
+    return sorted(found, key=lambda each: (not each.emergency, each.stale))
+
+
+def age_label(age: int) -> str:
+    if age < MINUTE:
+        return _("adesso")
+    if age < 2 * HOUR:
+        return _("{minutes} min fa").format(minutes=age // MINUTE)
+    if age < 2 * DAY:
+        return _("{hours} ore fa").format(hours=age // HOUR)
+    return _("{days} giorni fa").format(days=age // DAY)
+
+
+def cluster(
+    markers: Iterable[Marker], zoom: float, apart: float, across: float | None = None
+) -> list[Cluster]:
+    """Each joins an earlier one of its kind that is under `apart` pixels away on both axes.
+
+    `across` is another distance from side to side, for wide labels. An emergency stays alone.
+    Where the view is makes no difference, so clusters hold still while it pans.
+    """
+    rows = TILE * 2**zoom / apart
+    columns = rows * apart / (across or apart)
+    stride = int(rows) + 3
+    around = [i * stride + j for i in (0, -1, 1) for j in (0, -1, 1)]
+    # A cell is as large as the reach, so it holds one leader at most. Each leader is entered in
+    # its own cell and the eight around it, and each marker looks in one.
+    grids: dict[MarkerKind, dict[int, list[tuple[float, float, list[Marker]]]]] = {
+        kind: {} for kind in MarkerKind
+    }
+    found = []
+    for marker in markers:
+        if marker.emergency:
+            found.append(Cluster([marker]))
+            continue
+        x, y, grid = marker.x * columns, marker.y * rows, grids[marker.kind]
+        cell = int(x) * stride + int(y)
+        for leader_x, leader_y, members in grid.get(cell, ()):
+            if -1 < x - leader_x < 1 and -1 < y - leader_y < 1:
+                members.append(marker)
+                break
+        else:
+            leader = (x, y, [marker])
+            found.append(Cluster(leader[2]))
+            for step in around:
+                grid.setdefault(cell + step, []).append(leader)
+    return found
