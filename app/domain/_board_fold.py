@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
+from app.domain._contact_fold import ContactFold
 from app.domain._intervention_fold import fold_intervention, fold_person
 from app.domain._merging import Logged, details_subject, owner_key
 from app.domain._radio_fold import RadioFold
@@ -34,6 +35,7 @@ from app.domain.interventions import (
     InterventionRecord,
     InterventionTaken,
 )
+from app.domain.papers import ContactSet
 from app.domain.people import Person, PersonAdded, PersonRecord, Situation
 from app.domain.radio import RadioRecord
 from app.domain.registers import ItemSet, Kept, fold_item
@@ -54,6 +56,7 @@ class BoardFold:
         self._board = Board()
         self._records: defaultdict[tuple[type, str], list[Logged]] = defaultdict(list)
         self._radio = RadioFold()
+        self._contacts = ContactFold()
         self._settings: list[Logged] = []
         self._serials: Counter[tuple[type, str]] = Counter()
         self._numbered: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
@@ -91,6 +94,8 @@ class BoardFold:
             self._file(PersonRecord, record.person, logged)
             if isinstance(record, PersonAdded):
                 self._own(PersonRecord, record.person, record.tag, record.serial)
+        elif isinstance(record, ContactSet):
+            self._contacts.add(logged, record)
         elif isinstance(record, PersonalRecord | Erased):
             self._confide(logged, record)
         elif isinstance(record, RadioRecord):
@@ -120,6 +125,8 @@ class BoardFold:
             self._settings_changed = False
         if (radio := self._radio.traffic()) is not self._board.radio:
             self._board = replace(self._board, radio=radio)
+        if (contacts := self._contacts.updated(old.contacts)) is not old.contacts:
+            self._board = replace(self._board, contacts=contacts)
         if self._stale_items:
             self._board = replace(self._board, registers=self._fold_registers())
         return self._board
@@ -168,6 +175,7 @@ class BoardFold:
     def _confide(self, logged: Logged, record: PersonalRecord | Erased) -> None:
         key = owner_key(record.subject)
         if isinstance(record, Erased):
+            self._contacts.add(logged, record)
             self._erased.setdefault(key, set()).add(record.subject)
             self._personal.get(key, {}).pop(record.subject, None)
         elif record.subject not in self._erased.get(key, ()):

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Generic, TypeVar
 from msgspec import Meta, Struct
 
 from app.domain.interventions import STANDARD_TYPES, Intervention
+from app.domain.papers import Contact
 from app.domain.people import Person
 from app.domain.radio import Traffic
 from app.domain.records import Record
@@ -77,6 +78,8 @@ class Board(Struct, frozen=True):
     shared_tags: tuple[str, ...] = ()
     """Seat tags under which two logs gave out the same field number."""
     radio: Traffic = Traffic()
+    contacts: Mapping[str, Kept[Contact]] = {}
+    """Read them with `app.domain.directory.listed`, which shows repeats once."""
     registers: Mapping[tuple[str, bool], Mapping[str, Kept[Any]]] = {}
     """By record type and whether removed. Read them with `kept` and `removed`."""
 

@@ -16,7 +16,7 @@ NO_PREVIOUS = bytes(32)
 MAX_COUNTER = 2**53 - 1
 MAX_BODY = 64 * 2**20
 MAX_CLOCK_GAP = 2**32
-PERSONAL_TYPES = frozenset({"intervention.caller", "person.details"})
+PERSONAL_TYPES = frozenset({"intervention.caller", "person.details", "contact.set"})
 
 _MAGIC = b"CMPL"
 _TYPE = re.compile(rb"[a-z0-9.-]+")
