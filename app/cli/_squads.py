@@ -14,6 +14,7 @@ from app.domain import times
 from app.domain.board import Board, Done
 from app.domain.errors import Refused
 from app.domain.language import N_, _
+from app.domain.radio import locate
 from app.domain.squads import (
     FIRE_SERVICE,
     PRESENCE_NAMES,
@@ -268,6 +269,9 @@ def _as_json(board: Board, squad: Squad, now: int) -> dict[str, object]:
     card, state, due = squad.card, watch(board, squad, now), relief(board, squad)
     queue = [board.interventions[id] for id in squad.queue]
     point = queue[0].request.point if queue and squad.status is Status.ON_SCENE else None
+    fix = locate(squad, board.radio.fixes)
+    if fix and (point is None or fix.time >= squad.since):
+        point = fix.point
     return {
         "name": card.name,
         "module": card.module,
@@ -278,6 +282,7 @@ def _as_json(board: Board, squad: Squad, now: int) -> dict[str, object]:
         "overdue": state.overdue,
         "lat": point.lat if point else None,
         "lon": point.lon if point else None,
+        "fix_time": times.iso(fix.time) if fix and point is fix.point else None,
         "radios": card.radios,
         "presence": squad.presence.value,
         "since": times.iso(squad.since),

@@ -97,6 +97,9 @@ class Outgoing(Struct, frozen=True):
     states: Mapping[str, DeliverySet]
     """By radio. One with no news yet is missing."""
 
+    def state(self, radio: str) -> Delivery:
+        return self.states[radio].state if radio in self.states else Delivery.QUEUED
+
 
 class Traffic(Struct, frozen=True):
     fixes: Mapping[str, Fix] = {}
@@ -136,6 +139,12 @@ def _arrival(squad: Squad) -> int:
 def owner_of(squads: Mapping[str, Squad], radio: str) -> Squad | None:
     """Of several that list it, the one that is here, and then the last to arrive."""
     return _owners.of(squads).get(radio_key(radio))
+
+
+def newest(recorded: Mapping[str, Fix], live: Mapping[str, Fix]) -> Mapping[str, Fix]:
+    """Another seat may have heard a radio later than this one did."""
+    later = {r: f for r, f in live.items() if r not in recorded or f.time >= recorded[r].time}
+    return {**recorded, **later} if later else recorded
 
 
 def locate(squad: Squad, fixes: Mapping[str, Fix]) -> Fix | None:

@@ -17,6 +17,7 @@ from app.post._exercise_areas import AreaStep
 from app.post._exercise_board import CaseStep, SquadStep
 from app.post._exercise_papers import PaperStep
 from app.post._exercise_posts import PostStep
+from app.post._exercise_radio import RadioStep
 from app.post._exercise_situation import SituationStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
 
@@ -26,6 +27,7 @@ _FILES = (
     "squads.toml",
     "interventions.toml",
     "posts.toml",
+    "radio.toml",
     "areas.toml",
     "papers.toml",
     "situation.toml",
@@ -66,6 +68,7 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
     squads: dict[str, Card]
     interventions: dict[str, Case]
     posts: dict[str, Neighbour]
+    radio: Strand[RadioStep]
     areas: Strand[AreaStep]
     papers: Strand[PaperStep]
     situation: Strand[SituationStep]
@@ -81,6 +84,7 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
             *self.today.steps,
             *(replace(s, case=key) for key, each in self.interventions.items() for s in each.steps),
             *(replace(s, where=name) for name, each in self.posts.items() for s in each.steps),
+            *self.radio.steps,
             *self.areas.steps,
             *self.papers.steps,
             *self.situation.steps,

@@ -20,13 +20,15 @@ from app.domain.errors import CampaleError, Cancelled, Refused, StoreDamaged
 from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.progress import Progress
-from app.domain.radio import Fix
+from app.domain.radio import Fix, newest
 from app.domain.sheets import Sheet
 from app.domain.squad_names import squad_named
 from app.post import Changes, Mark, Post
 from app.ui._drafts import Drafts
+from app.ui._job import Job
 from app.ui._links.keeper import Keeper
 from app.ui._notices import Action, Notices
+from app.ui._radio.keeper import RadioKeeper
 from app.ui._worker import Failed, T, Worker
 
 _POLL_MS = 500
@@ -34,7 +36,6 @@ _OBJECTS_BETWEEN_COLLECTIONS = 2000
 _NEXT_FRAMES_MS = 40
 _QUIET = 0.1
 _HALF_A_FRAME = 0.008
-_SHOW_PROGRESS_AFTER = 0.3
 
 
 class Snapshot(Struct, frozen=True):
@@ -93,6 +94,8 @@ class Desk(QObject):
         self.state = Snapshot()
         self.board = Board()
         self.has_board = False
+        self.fixes: Mapping[str, Fix] = {}
+        """Where each radio is: see `app.domain.radio.locate`."""
         self.drafts = Drafts(post, self)
         self.writer = Worker("writer", self)
         self.reader = Worker("reader", self)
@@ -106,6 +109,10 @@ class Desk(QObject):
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
         self.links = Keeper(post, self)
+        self.radio = RadioKeeper(post, self.report, self)
+        self.radio.stirred.connect(self._heard)
+        self.board_changed.connect(self._locate)
+        self._looks_again = False
         self._next_look = 0.0
         self._unlisten: Callable[[], None] | None = post.replica.listen(self._grown)
         self._arrived.connect(self._poll, Qt.ConnectionType.QueuedConnection)
@@ -116,11 +123,6 @@ class Desk(QObject):
         assert self.state.emergency is not None
         return self.state.emergency
 
-    @property
-    def fixes(self) -> Mapping[str, Fix]:
-        """Where each radio is: see `app.domain.radio.locate`."""
-        return self.board.radio.fixes
-
     @cached_property
     def scratch(self) -> Path:
         """For copies that a viewer opens. Removed when the window closes."""
@@ -128,7 +130,7 @@ class Desk(QObject):
 
     @property
     def is_idle(self) -> bool:
-        workers = (self.writer, self.reader, self.links.worker)
+        workers = (self.writer, self.reader, self.links.worker, self.radio.worker)
         return not (any(each.pending for each in workers) or self._jobs or self._postponed)
 
     def start(self) -> None:
@@ -188,6 +190,7 @@ class Desk(QObject):
         if self._unlisten:
             self._unlisten()
             self._unlisten = None
+        self.radio.stop()
         self.links.stop()
         for job in self._jobs:
             job.stop()
@@ -237,9 +240,9 @@ class Desk(QObject):
         work: Callable[[Progress], T],
         done: Callable[[T], object],
         failed: Failed | None = None,
-    ) -> "Job":
+    ) -> Job:
         """Long work on a thread of its own, with progress and a way to stop it."""
-        job = Job(title, self)
+        job = Job(title, self.notices, self)
         self._jobs.append(job)
 
         def end() -> None:
@@ -277,6 +280,17 @@ class Desk(QObject):
             )
             if is_quiet:
                 self._arrived.emit()
+
+    def _heard(self) -> None:
+        self._looks_again = bool(self.writer.pending)
+        self._poll()
+        self._locate()
+
+    def _locate(self) -> None:
+        fixes = newest(self.board.radio.fixes, self.radio.fixes)
+        if fixes != self.fixes:
+            self.fixes = fixes
+            self.moved.emit()
 
     def _poll(self) -> None:
         def failed(error: CampaleError) -> None:
@@ -330,46 +344,5 @@ class Desk(QObject):
             self.changed.emit()
         elif changes and changes.lines:
             self.lines_added.emit(changes.lines)
-
-
-class Job(QObject):
-    def __init__(self, title: str, desk: Desk) -> None:
-        super().__init__(desk)
-        self.worker = Worker("job", self)
-        self.superseded = False
-        self.title, self._notices, self._key = title, desk.notices, f"job-{id(self)}"
-        self._cancelled = threading.Event()
-        self._progress = (0, 0)
-        self._began = time.monotonic()
-        self._bar: Any = None
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._show)
-        self._timer.start()
-
-    def report(self, done: int, total: int) -> None:
-        if self._cancelled.is_set():
-            raise Cancelled(_("Operazione interrotta. Nulla è stato modificato."))
-        self._progress = (done, total)
-
-    def supersede(self) -> None:
-        """Its result is no longer wanted."""
-        self.superseded = True
-        self._cancelled.set()
-
-    def stop(self) -> None:
-        self.supersede()
-        self.worker.stop()
-
-    def dismiss(self) -> None:
-        self._timer.stop()
-        self._notices.remove(self._key)
-        self.worker.stop()
-        self.deleteLater()
-
-    def _show(self) -> None:
-        if time.monotonic() - self._began < _SHOW_PROGRESS_AFTER:
-            return
-        self._bar = self._bar or self._notices.progress(self._key, self.title, self._cancelled.set)
-        done, total = self._progress
-        self._bar.setMaximum(1000 if done else 0)
-        self._bar.setValue(1000 * done // max(total, 1))
+        if self._looks_again:
+            self._heard()

@@ -1,21 +1,19 @@
-"""The dark frame around the screens: the header and the places to go."""
+"""The header: which emergency, the state of the links, and the time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QFont, QIcon, QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame, QSizePolicy, QToolButton
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QBoxLayout, QFrame, QSizePolicy
 
 from app.domain import times
 from app.domain.emergencies import Alert
 from app.domain.language import _
 from app.ui import _wording
 from app.ui._desk import Desk
-from app.ui._keys import Key
-from app.ui._kit import icons
 from app.ui._kit.controls import Elided, Label, restyle
-from app.ui._kit.layouts import STRETCH, Side, column, row
-from app.ui._kit.theme import TOUCH, font, look, room
+from app.ui._kit.layouts import STRETCH, column, row
+from app.ui._kit.theme import font, look
 from app.ui._links.indicators import Indicators
 from app.ui._upkeep import Upkeep
 
@@ -94,48 +92,3 @@ class Header(QFrame):
             if last
             else _("ancora nessuna copia"),
         )
-
-
-class _Place(QToolButton):
-    def __init__(self, key: Key, name: str, icon: str) -> None:
-        super().__init__()
-        self._icon = icon
-        self.setProperty("role", "place")
-        self.setText(name)
-        self.setAccessibleName(name)
-        self.setToolTip(key.label)
-        self.setCheckable(True)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # each has its key
-        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
-        self.setMinimumHeight(TOUCH)
-        self._dress()
-
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.StyleChange:
-            self._dress()
-        super().changeEvent(event)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        """Where the column is too short for both, the name stays and the icon goes."""
-        roomy = self.height() >= room(24) + self.fontMetrics().height() + 6
-        self.setIcon(self._picture if roomy else QIcon())
-
-    def _dress(self) -> None:
-        self._picture = icons.icon(self._icon, room(24), look.colours.frame_ink)
-        self.setIcon(self._picture)
-        self.setIconSize(QSize(room(24), room(24)))
-
-
-class Navigation(Side):
-    def __init__(self, places: Sequence[tuple[Key, str, str]], go: Callable[[Key], object]) -> None:
-        self.places = {key: _Place(key, name, icon) for key, name, icon in places}
-        *upper, last = self.places.values()
-        super().__init__(column(*upper, STRETCH, last, gap=4, margin=4), 102)
-        self.setProperty("role", "frame")
-        for key, place in self.places.items():
-            place.clicked.connect(lambda _checked=False, key=key: go(key))
-
-    def mark(self, current: Key) -> None:
-        for key, place in self.places.items():
-            place.setChecked(key is current)

@@ -12,6 +12,7 @@ from app.ui._board.alarm import AlarmBanner
 from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.layouts import Part, column
+from app.ui._radio.calls import Calls
 from app.ui._upkeep import Upkeep
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class Shell(Protocol):
     desk: Desk
     upkeep: Upkeep
     alarm: AlarmBanner
+    calls: Calls
 
     @property
     def settings(self) -> Settings: ...

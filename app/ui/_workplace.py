@@ -9,15 +9,18 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QWidget
 
-from app.domain.language import _
+from app.domain.coordinates import Point
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
 from app.post import Settings
 from app.ui._board.alarm import AlarmBanner
-from app.ui._frame import Header, Navigation
+from app.ui._frame import Header
 from app.ui._keys import Key
 from app.ui._kit.layouts import column, row
+from app.ui._navigation import Navigation
 from app.ui._posts.arrivals import Arrivals
+from app.ui._radio.calls import Calls
+from app.ui._radio.mayday import MaydayBanner
 from app.ui._screen import Screen
 from app.ui._upkeep import Upkeep
 
@@ -65,24 +68,13 @@ class Workplace(QWidget):
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
         self.arrivals = Arrivals(self.desk, self.go, self)
-        places = (
-            (Key.DIARIO, _("Diario"), "notebook-outline"),
-            (Key.INTERVENTIONS, _("Interventi"), "fire-alert"),
-            (Key.SQUADS, _("Squadre"), "fire-truck"),
-            (Key.PEOPLE, _("Persone"), "account-search-outline"),
-            (Key.SHEETS, _("Fogli"), "file-sign"),
-            (Key.EMERGENCY, _("Emergenza"), "alert-octagon-outline"),
-            (Key.STAFF, _("Incarichi"), "account-tie-hat-outline"),
-            (Key.POSTS, _("Posti"), "sitemap-outline"),
-            (Key.LINKS, _("Collegamenti"), "access-point-network"),
-            (Key.SYSTEM, _("Sistema"), "cog-outline"),
-        )
+        self.calls = Calls(self.desk, self._begin_entry, self)
+        self.mayday = MaydayBanner(self.desk, lambda: self.settings.coordinates, self._show_point)
         self.header = Header(self.desk, self.upkeep, partial(self.go, Key.LINKS))
-        self.navigation = Navigation(places, self.go)
+        self.navigation = Navigation(self.go)
         self.content: QBoxLayout = column(self.alarm, (self._stack, 1), gap=0)
-        self.setLayout(
-            column(self.header, (row(self.navigation, (self.content, 1), gap=0), 1), gap=0)
-        )
+        below = row(self.navigation, (self.content, 1), gap=0)
+        self.setLayout(column(self.header, self.mayday, (below, 1), gap=0))
         for key in _SCREENS:
             key.bind(self, self._print if key is Key.PRINT else partial(self.go, key))
         Key.WRITE.bind(self, partial(self.go, Key.DIARIO))
@@ -90,6 +82,9 @@ class Workplace(QWidget):
         Key.STATUS.bind(self, lambda: self._detour(lambda s: s.pick_squad()))
         Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
         Key.ALARM.bind(self, self.alarm.open)
+        Key.CALL.bind(self, self.calls.answer)
+        Key.MAYDAY.bind(self, self.mayday.acknowledge)
+        Key.TEXT.bind(self, lambda: self.go(Key.RADIO, lambda s: s.write_to()))
         Key.INBOX.bind(self, self.arrivals.open)
         Key.WALL.bind(self, lambda: self.go(Key.SITUATION, lambda s: s.toggle_wall()))
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
@@ -121,6 +116,8 @@ class Workplace(QWidget):
         for each in self._watchers:
             each.stop()
         self.alarm.stop()
+        self.mayday.stop()
+        self.calls.stop()
         self.upkeep.stop()
 
     def change_settings(self, **changes: object) -> None:
@@ -163,6 +160,12 @@ class Workplace(QWidget):
             key, field = self._interrupted
             self._show(key)
             field.setFocus()
+
+    def _begin_entry(self, source: str) -> None:
+        self.go(Key.DIARIO, lambda screen: screen.bar.begin_from(source))
+
+    def _show_point(self, point: Point) -> None:
+        self.go(Key.MAP, lambda screen: screen.show_point(point))
 
     def _detour(self, then: Callable[[Any], object]) -> None:
         origin = (

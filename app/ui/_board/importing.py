@@ -10,7 +10,8 @@ from app.domain.errors import CampaleError
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.post import Imported
-from app.ui._desk import Desk, Job
+from app.ui._desk import Desk
+from app.ui._job import Job
 from app.ui._editor import Panels
 from app.ui._keys import Key
 from app.ui._kit import picker

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from app.domain import times
 from app.domain.board import Board, Step
-from app.domain.coordinates import format_point
+from app.domain.coordinates import Form, format_point
 from app.domain.forces import relief
 from app.domain.interventions import (
     FIELD_LABELS,
@@ -17,6 +17,7 @@ from app.domain.interventions import (
 from app.domain.language import _, ngettext
 from app.domain.overview import is_unheard
 from app.domain.people import DETAIL_LABELS, PERSON_STATE_NAMES, Person, PersonState
+from app.domain.radio import Fix
 from app.domain.squads import CARD_LABELS, PRESENCE_NAMES, STATUS_NAMES, Presence, Squad, Status
 from app.domain.watch import Level, Watch, watch
 from app.domain.worklists import is_due_a_call, people_of
@@ -54,6 +55,14 @@ def span(minutes: int) -> str:
     if minutes < 48 * 60:
         return _("{hours} h").format(hours=minutes // 60)
     return _("{days} giorni").format(days=minutes // (24 * 60))
+
+
+def position(fix: Fix, form: Form, now: int) -> str:
+    """With its age, which says how far it can be trusted."""
+    minutes = max(now - fix.time, 0) // times.MINUTE
+    age = _("{span} fa").format(span=span(minutes)) if minutes else _("adesso")
+    error = f" ±{fix.accuracy} m" if fix.accuracy else ""
+    return f"{format_point(fix.point, form)}{error} ({age})"
 
 
 def forces_line(board: Board) -> str:
@@ -134,7 +143,7 @@ def person_item(board: Board, person: Person, now: int) -> Item:
     )
 
 
-def squad_text(board: Board, squad: Squad) -> str:
+def squad_text(board: Board, squad: Squad, position: str = "") -> str:
     card, due = squad.card, relief(board, squad)
     tasks = (board.interventions[id] for id in squad.queue if id in board.interventions)
     people = (", ".join(filter(None, (m.name, m.rank, m.skills))) for m in card.members)
@@ -144,6 +153,7 @@ def squad_text(board: Board, squad: Squad) -> str:
         _("Stato"): joined(_(STATUS_NAMES[squad.status]), _moment(squad.since)) * squad.present,
         _("Arrivo previsto"): _moment(squad.eta),
         _("Ultimo contatto"): _moment(squad.last_contact),
+        _("Posizione"): position,
         _("Interventi"): _below([joined(each.number, each.request.place) for each in tasks]),
         _("Avvicendamento"): relieved.format(time=_moment(due.due), hours=due.hours) if due else "",
     }
@@ -155,7 +165,7 @@ def squad_text(board: Board, squad: Squad) -> str:
         "radios": ", ".join(card.radios),
     }
     listed = {_(label): special.get(k, getattr(card, k)) for k, label in CARD_LABELS.items()}
-    return _paragraphs(state, listed)
+    return paragraphs(state, listed)
 
 
 def intervention_text(board: Board, each: Intervention) -> str:
@@ -202,7 +212,7 @@ def intervention_text(board: Board, each: Intervention) -> str:
         _("Numero SO115"): request.so115 or _("da inserire"),
         _("Rapporto"): _("fatto") if each.report_done else _("da fare"),
     }
-    return _paragraphs(asked, course, papers)
+    return paragraphs(asked, course, papers)
 
 
 def person_text(board: Board, person: Person) -> str:
@@ -218,7 +228,7 @@ def person_text(board: Board, person: Person) -> str:
         _("Ultime notizie"): _moment(person.updated),
     }
     details = {_(label): getattr(person.details, key) for key, label in DETAIL_LABELS.items()}
-    return _paragraphs(known, details)
+    return paragraphs(known, details)
 
 
 def history_text(steps: Sequence[Step], now: int) -> str:
@@ -242,6 +252,6 @@ def _below(lines: Sequence[str]) -> str:
     return "".join(f"\n  {line}" for line in lines)
 
 
-def _paragraphs(*groups: Mapping[str, str]) -> str:
+def paragraphs(*groups: Mapping[str, str]) -> str:
     said = ("\n".join(f"{name}: {value}" for name, value in g.items() if value) for g in groups)
     return "\n\n".join(filter(None, said))

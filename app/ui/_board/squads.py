@@ -8,6 +8,7 @@ from app.domain.forces import PHASES, due_for_relief, relief
 from app.domain.language import _, ngettext
 from app.domain.overview import unheard
 from app.domain.progress import Progress
+from app.domain.radio import locate
 from app.domain.squad_names import matching_squads
 from app.domain.squads import PRESENCE_NAMES, Presence, Squad
 from app.domain.text import fold
@@ -17,6 +18,7 @@ from app.ui._board.column import by_attention
 from app.ui._board.pad import Pad
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Input, Values, Work, time_field
+from app.ui._keys import Key
 from app.ui._kit.controls import Choice, Field
 from app.ui._kit.items import Item
 from app.ui._notices import Action
@@ -97,7 +99,10 @@ class SquadsScreen(BoardScreen):
         return item
 
     def described(self, board: Board, key: str) -> str:
-        return naming.squad_text(board, board.squads[key])
+        squad, form = board.squads[key], self.shell.settings.coordinates
+        fix = locate(squad, self.desk.fixes)
+        position = naming.position(fix, form, self.desk.post.now()) if fix else ""
+        return naming.squad_text(board, squad, position)
 
     def history(self, key: str) -> list[Step]:
         return self.desk.post.squads.history(key)
@@ -112,6 +117,9 @@ class SquadsScreen(BoardScreen):
         self.pad.show_squad(key)
         arrive = partial(self.desk.post.squads.set_presence, key, Presence.ARRIVED)
         actions = [Action(_("Modifica"), self.edit), Action(_("Arrivo o partenza"), self._presence)]
+        if self.desk.board.squads[key].card.radios:
+            write = partial(self.shell.go, Key.RADIO, lambda screen: screen.write_to(key))
+            actions.append(Action(_("Testo via radio"), write))
         if not self.desk.board.squads[key].present:
             actions.insert(0, Action(_("È arrivata"), partial(self.run, arrive)))
         return actions

@@ -1,4 +1,4 @@
-"""The side column at rest: the squads or the shift, and any sheet that waits for a signature."""
+"""The side column at rest: radio calls, the squads or the shift, and sheets to sign."""
 
 from functools import partial
 
@@ -12,6 +12,7 @@ from app.ui._diario.shift import Shift
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Paragraph
 from app.ui._kit.layouts import box, column, row
+from app.ui._radio.calls import CallCard
 from app.ui._screen import Shell
 
 
@@ -32,9 +33,9 @@ class Aside(QFrame):
         self._waiting_box = box(line)
         self._waiting_box.setProperty("tone", "amber")
         self._pages = QStackedLayout()
-        self.setLayout(
-            column(row(*self._tabs.values(), gap=4), self._waiting_box, (self._pages, 1), gap=6)
-        )
+        self.call = CallCard(self._desk, shell.calls)
+        tabs = row(*self._tabs.values(), gap=4)
+        self.setLayout(column(self.call, tabs, self._waiting_box, (self._pages, 1), gap=6))
         for page, tab in self._tabs.items():
             self._pages.addWidget(page)
             tab.setCheckable(True)

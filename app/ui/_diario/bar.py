@@ -85,6 +85,8 @@ class EntryBar(QFrame):
             return
         draft = self.fields.draft()
         if not draft.entry.text.strip() and not draft.entry.attachments:
+            if self._returned and draft.is_blank:
+                self._next(draft.entry)
             return
         try:
             entry = self.fields.entry()
@@ -96,6 +98,18 @@ class EntryBar(QFrame):
         self._slow.start()
         stored, failed = partial(self._stored, draft.receipt), partial(self._failed, draft.receipt)
         self._desk.write(work, stored, failed, partial(self._make_way, entry))
+
+    def begin_from(self, source: str) -> None:
+        """A half-written entry waits behind the new one, and comes back after it."""
+        draft = self.fields.draft()
+        if self.fields.tray.copying:
+            self._say(_("Aspetta che gli allegati siano copiati."), "amber")
+        elif draft.entry.source != source:
+            if not draft.is_blank:
+                self._returned.insert(0, draft)
+            self.fields.fill(Draft(NewEntry("", function=draft.entry.function, source=source)))
+            self._show_more(False)
+        self.text.setFocus()
 
     def _make_way(self, entry: NewEntry) -> None:
         self._next(entry)

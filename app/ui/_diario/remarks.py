@@ -52,4 +52,5 @@ def spoken(line: Line) -> str:
     """The whole row, for a screen reader."""
     entry = line.entry
     parts = (times.clock_label(entry.time), entry.function, entry.source, entry.text)
-    return ", ".join([*filter(None, parts), *remarks(line)])
+    by_radio = [_("Via radio")] * bool(entry.heard)
+    return ", ".join([*filter(None, parts), *by_radio, *remarks(line)])

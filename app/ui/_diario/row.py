@@ -16,6 +16,7 @@ from app.ui._kit.rows import draw_ground, draw_pill, draw_text, pill_width
 from app.ui._kit.theme import font, look, px, tone
 
 _PAD = 12
+_MARK = 22
 _RIGHT = Qt.TextElideMode.ElideRight
 _MOST_LINES = 10
 _NO_LIMIT = 5000
@@ -80,7 +81,8 @@ class Row:
 
     def __init__(self, line: Line, band: str, columns: Columns, today: date, whole: bool) -> None:
         self.line, self.band, self._columns = line, band, columns
-        entry, width = line.entry, columns.end - columns.text
+        entry = line.entry
+        width = columns.end - columns.text - px(_MARK) * bool(entry.heard)
         face = font(14)
         if line.amended_by:
             face = QFont(face)
@@ -124,6 +126,9 @@ class Row:
         draw_text(painter, source, entry.source, 13, colours.muted)
 
         self._text.draw(painter, columns.text, top + px(2), ink)
+        if entry.heard:
+            mark = QRect(columns.end - px(_MARK - 4), top, px(_MARK - 4), high)
+            icons.draw(painter, "radio-handheld", mark, colours.muted)
         if self._remarks:
             y = top + self._text.height + px(2) + 3
             colour = colours.amber.ink if self.line.follow_up else colours.blue.ink

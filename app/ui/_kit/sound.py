@@ -1,4 +1,4 @@
-"""The alarm's sound. Qt's own player is not in the part of Qt that we ship."""
+"""The alarms' sounds. Qt's own player is not in the part of Qt that we ship."""
 
 import math
 import shutil
@@ -12,16 +12,20 @@ from PySide6.QtCore import QObject, QProcess
 from PySide6.QtWidgets import QApplication
 
 _RATE = 22_050
-_TONES = ((880, 0.22), (660, 0.22)) * 3
+# Each tone's pitch and seconds. The operator must tell the two apart without looking.
+_SOUNDS = {
+    "alarm": ((880, 0.22), (660, 0.22)) * 3,
+    "emergency": ((1000, 0.09), (1400, 0.09), (1800, 0.12)) * 6,
+}
 _PLAYERS = ("afplay", "paplay", "pw-play", "aplay")
 
 
 class Siren(QObject):
     """Tries the system's players in turn, and ends with its plain beep."""
 
-    def __init__(self, folder: Callable[[], Path], parent: QObject) -> None:
+    def __init__(self, folder: Callable[[], Path], parent: QObject, name: str = "alarm") -> None:
         super().__init__(parent)
-        self._folder = folder
+        self._folder, self._name = folder, name
         self._untried: list[str] = []
         self._file = ""
         self._player = QProcess(self)
@@ -29,9 +33,9 @@ class Siren(QObject):
 
     def sound(self) -> None:
         try:
-            file = self._folder() / "alarm.wav"
+            file = self._folder() / f"{self._name}.wav"
             if not file.exists():
-                _write(file)
+                _write(file, _SOUNDS[self._name])
         except OSError:
             QApplication.beep()
             return
@@ -66,9 +70,9 @@ class Siren(QObject):
             self._try_next()
 
 
-def _write(file: Path) -> None:
+def _write(file: Path, tones: tuple[tuple[int, float], ...]) -> None:
     samples = array("h")
-    for pitch, seconds in _TONES:
+    for pitch, seconds in tones:
         count = int(_RATE * seconds)
         for n in range(count):
             fade = min(n, count - n, 200) / 200

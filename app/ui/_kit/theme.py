@@ -181,6 +181,9 @@ def _style_sheet(c: Colours) -> str:
     QFrame[role="frame"] QLabel[pill="alarm"] {{ color: {ALARM.ink}; background: {ALARM.ground}; }}
     QFrame[role="frame"] QLabel[pill="caution"] {{ color: {CAUTION.ink};
         background: {CAUTION.ground}; }}
+    QFrame[role="mayday"] {{ background: {ALARM.ground}; border: 3px solid {ALARM.ground}; }}
+    QFrame[role="mayday"][lit="true"] {{ border-color: {CAUTION.ground}; }}
+    QFrame[role="mayday"] QLabel {{ color: {ALARM.ink}; }}
     QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 5px 0;
         border: 2px solid transparent; border-radius: 8px; }}
     QToolButton[role="place"]:checked, QToolButton[role="place"]:hover {{

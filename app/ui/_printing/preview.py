@@ -13,7 +13,8 @@ from app.domain.language import _
 from app.domain.progress import Progress
 from app.reports import pages
 from app.reports.jobs import Printout
-from app.ui._desk import Desk, Job
+from app.ui._desk import Desk
+from app.ui._job import Job
 from app.ui._kit.rows import ROOT, Index, as_list, draw_empty
 from app.ui._kit.theme import look, px
 
