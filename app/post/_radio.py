@@ -57,6 +57,7 @@ class Radio:
     def __init__(self, store: Store, boards: Boards) -> None:
         self._store, self._boards = store, boards
         self._matched: dict[str, None] = {}
+        self._strangers = hearing.Strangers()
         self._riding: dict[str, int | None] = {}
 
     def codes(self) -> list[Code]:
@@ -215,7 +216,9 @@ class Radio:
             who = squad.id if squad else said.radio
             if who in spoken:
                 later.append(said)
-            elif hearing.is_news(desk, said, self._matched):
+            elif hearing.is_news(desk, said, self._matched) and (
+                squad or said.meaning is Sense.EMERGENCY or self._strangers.admit(desk)
+            ):
                 spoken.add(who)
                 hearing.record(desk, said)
         return later

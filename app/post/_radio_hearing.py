@@ -1,5 +1,6 @@
 """Turns one transmission into its diario line and its records, unless it is a repeat."""
 
+from collections import deque
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ from app.post._squad_messages import new_message
 
 EMERGENCY_PAUSE = times.MINUTE
 """A radio goes on repeating its emergency: for this long after the answer, that is no news."""
-STRANGERS_A_MINUTE = 60
+_STRANGERS_A_MINUTE = 60
+_BETWEEN_TELLINGS = 10 * times.MINUTE
 
 
 class Said(NamedTuple):
@@ -44,9 +46,28 @@ def is_news(desk: Desk, said: Said, matched: dict[str, None]) -> bool:
         if from_another_seat and said.is_in(each) and abs(time - each.time) <= MOMENT:
             matched[each.line] = None
             return False
-    if earlier and said.is_in(earlier[-1]) and _repeats(desk, earlier[-1], time):
+    return not (earlier and said.is_in(earlier[-1]) and _repeats(desk, earlier[-1], time))
+
+
+class Strangers:
+    """Radios of no squad get only so many lines: a wrong set-up must not bury the diario."""
+
+    def __init__(self) -> None:
+        self._admitted: deque[int] = deque(maxlen=_STRANGERS_A_MINUTE)
+        self._told = 0
+
+    def admit(self, desk: Desk) -> bool:
+        is_full = len(self._admitted) == _STRANGERS_A_MINUTE
+        if not is_full or abs(desk.now - self._admitted[0]) >= times.MINUTE:
+            self._admitted.append(desk.now)
+            return True
+        if abs(desk.now - self._told) >= _BETWEEN_TELLINGS:
+            self._told = desk.now
+            desk.write(
+                f"Più di {_STRANGERS_A_MINUTE} messaggi in un minuto da radio non assegnate a una "
+                "squadra: quelli oltre il limite non sono registrati."
+            )
         return False
-    return owner_of(desk.board.squads, said.radio) is not None or not _too_many_strangers(desk)
 
 
 def record(desk: Desk, said: Said) -> None:
@@ -77,12 +98,6 @@ def _repeats(desk: Desk, last: RadioHeard, time: int) -> bool:
         return False
     overtaken = squad is not None and any(each.time > last.time for each in squad.messages[-1:])
     return abs(time - last.time) <= (MOMENT if overtaken else TWIN_SPAN)
-
-
-def _too_many_strangers(desk: Desk) -> bool:
-    heard = (each for of_radio in desk.board.radio.heard.values() for each in of_radio)
-    recent = sum(not e.squad and abs(desk.now - e.time) < times.MINUTE for e in heard)
-    return recent >= STRANGERS_A_MINUTE
 
 
 def _worded(
