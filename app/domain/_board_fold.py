@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from app.domain._contact_fold import ContactFold
-from app.domain._intervention_fold import fold_intervention, fold_person
+from app.domain._intervention_fold import fold_caller, fold_intervention, fold_person
 from app.domain._merging import Logged, details_subject, owner_key
 from app.domain._radio_fold import RadioFold
 from app.domain._squad_fold import Folded, Stamps, fold_squad
@@ -31,6 +31,7 @@ from app.domain.entries import Entry
 from app.domain.erasure import Erased, PersonalRecord
 from app.domain.interventions import (
     STANDARD_TYPES,
+    Caller,
     Intervention,
     InterventionRecord,
     InterventionTaken,
@@ -146,6 +147,11 @@ class BoardFold:
         while details_subject(owner, count) in erased:
             count += 1
         return details_subject(owner, count)
+
+    def caller_of(self, owner: str) -> tuple[Caller, bool]:
+        """Even of an intervention that is yet to be made; and whether one was ever erased."""
+        personal, erased = self._details(owner)
+        return fold_caller(personal), erased
 
     def subjects_held(self) -> list[str]:
         return sorted(subject for held in self._personal.values() for subject in held)

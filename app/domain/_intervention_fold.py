@@ -113,10 +113,6 @@ def fold_intervention(
             # Leaving does not say that the work is done: only an operator can conclude it.
             state, needs_outcome = (State.SUSPENDED if reached else State.WAITING), reached
 
-    caller = _NO_CALLER
-    for each in personal:
-        if isinstance(each.record, CallerSet):
-            caller = merged(caller, each.record.caller, each.record.fields)
     numbers = [
         field_number(each.tag, each.serial)
         + (f"-{log[:4].upper()}" if (each.tag, each.serial) in clashing else "")
@@ -138,10 +134,18 @@ def fold_intervention(
         outcome=at_least(outcome, listed) if listed else outcome,
         called_back=called_back,
         report_done=report_done,
-        caller=caller,
+        caller=fold_caller(personal),
         erased=erased and not personal,
         other_numbers=tuple(numbers[1:]),
     )
+
+
+def fold_caller(personal: Sequence[Logged]) -> Caller:
+    caller = _NO_CALLER
+    for each in personal:
+        if isinstance(each.record, CallerSet):
+            caller = merged(caller, each.record.caller, each.record.fields)
+    return caller
 
 
 def at_least(outcome: Outcome, listed: Collection[Situation]) -> Outcome:

@@ -87,6 +87,9 @@ class Notes:
         self._store.folder.create()
         self._store.keys.keep_secret(name, secret)
 
+    def forget_secret(self, name: str) -> None:
+        self._store.keys.forget_secret(name)
+
     def _file(self, name: str, kind: type[_T]) -> JsonFile[_T]:
         default: Callable[[], _T] = kind
         return JsonFile(self._store.folder.links / f"{name}.json", kind, default)

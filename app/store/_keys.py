@@ -74,6 +74,16 @@ class Keys:
                 self._folder.mkdir(mode=0o700, exist_ok=True)
             write_file(self._file(name), secret.encode(), private=True)
 
+    def forget_secret(self, name: str) -> None:
+        def out_of_keyring() -> None:
+            import keyring
+
+            keyring.delete_password(_SERVICE, name)
+
+        self._ask(out_of_keyring)
+        with explained(self._folder):
+            self._file(name).unlink(missing_ok=True)
+
     def _file(self, name: str) -> Path:
         return self._folder / f"{name[:32]}.key"
 
