@@ -1,9 +1,11 @@
 """Reads resources/places/italy.zip, each part when it is first needed. See docs/places.md."""
 
+import gzip
 import zipfile
 import zlib
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from threading import RLock
 from typing import TypeVar
 
@@ -16,6 +18,7 @@ from app.domain.language import _
 
 _T = TypeVar("_T")
 _FILE = RESOURCES / "places" / "italy.zip"
+_ABROAD = RESOURCES / "places" / "abroad.json.gz"
 _LOADING = RLock()
 
 
@@ -59,8 +62,21 @@ def member(name: str) -> bytes:
         with zipfile.ZipFile(_FILE) as archive:
             return archive.read(name)
     except (OSError, KeyError, zipfile.BadZipFile, zlib.error) as error:
-        message = _("L'elenco dei comuni ({path}) manca o è danneggiato: reinstalla Campale.")
-        raise CampaleError(message.format(path=_FILE)) from error
+        raise _damaged(_FILE) from error
+
+
+def abroad() -> list[list[tuple[int, int]]]:
+    """Rings of foreign land, as steps east and north in thousandths of a degree."""
+    try:
+        text = gzip.decompress(_ABROAD.read_bytes())
+    except (OSError, EOFError, zlib.error) as error:
+        raise _damaged(_ABROAD) from error
+    return msgspec.json.decode(text, type=list[list[tuple[int, int]]])
+
+
+def _damaged(path: Path) -> CampaleError:
+    message = _("L'elenco dei comuni ({path}) manca o è danneggiato: reinstalla Campale.")
+    return CampaleError(message.format(path=path))
 
 
 @once

@@ -38,7 +38,7 @@ class Borders:
     def __init__(self) -> None:
         stored = msgspec.json.decode(member("outlines.json"), type=_Outlines)
         self.outlines = stored.comuni  # In the register's order.
-        self.foreign, self.starts = stored.foreign, stored.starts
+        self._foreign, self.starts = stored.foreign, stored.starts
         self.steps = member("arcs.bin")
         # An emergency asks about the same few comuni again and again.
         self.rings = lru_cache(maxsize=64)(self._rings)
@@ -65,7 +65,7 @@ class Borders:
         for index in cell:
             if self._holds(self.outlines[index], x, y):
                 return register().comuni[index]
-        if any(self._holds(outline, x, y) for outline in self.foreign):
+        if any(self._holds(outline, x, y) for outline in self._foreign):
             return None
         gaps = [
             (self._gap(self.outlines[index], x, y), index)

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from app.domain.projection import TILE, Pairs, Viewport, project_all
 from app.domain.regions import REGIONS
-from app.post._gazetteer import once, register
+from app.post._gazetteer import abroad, once, register
 from app.post._gazetteer_borders import SCALE, borders
 
 _MARGIN = 16
 _FULL_DETAIL = 14
 # A longer line is cut to the view; a shorter one costs less to draw whole.
 _CUT_BEYOND = 600
+_THINNEST = 1.4e-8  # Of the world: 40 cm in Italy.
 
 
 class Border(Enum):
@@ -73,11 +74,9 @@ class Lines:
             return world[stored.starts[number] : stored.starts[number + 1]]
 
         found = {border: [*map(arc, numbers)] for border, numbers in _sorted_arcs().items()}
-        found[Border.LAND] = _rings(found[Border.LAND])
+        found[Border.LAND] = [ring for ring in _rings(found[Border.LAND]) if not _is_crack(ring)]
         found[Border.ABROAD] = [
-            np.concatenate([arc(n) if n >= 0 else arc(~n)[::-1] for n in ring])
-            for outline in stored.foreign
-            for ring in outline.rings
+            project_all(np.cumsum(steps, axis=0)[:, ::-1] / 1000) for steps in abroad()
         ]
         self._full = {border: Paths.of(paths) for border, paths in found.items()}
         self._at = lru_cache(maxsize=6)(self._thin)
@@ -128,3 +127,10 @@ def _rings(arcs: list[Pairs]) -> list[Pairs]:
             ring.append(following)
         rings.append(np.concatenate(ring))
     return rings
+
+
+def _is_crack(ring: Pairs) -> bool:
+    """Where the source's polygons fail to meet, they leave a hair of false coast inland."""
+    x, y = (ring - ring[0]).T
+    twice_area = abs((x[:-1] * y[1:] - x[1:] * y[:-1]).sum())
+    return bool(twice_area < _THINNEST * np.hypot(np.diff(x), np.diff(y)).sum())

@@ -18,6 +18,8 @@ class Settings(Struct, frozen=True):
     text_percent: Annotated[int, Meta(ge=80, le=150)] = 100
     second_backup_folder: str = ""
     coordinates: Form = Form.DECIMAL
+    map_tiles: str = ""
+    """The path of an MBTiles or PMTiles file."""
 
 
 def speak(code: str) -> None:

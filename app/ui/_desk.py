@@ -99,6 +99,7 @@ class Desk(QObject):
         self.drafts = Drafts(post, self)
         self.writer = Worker("writer", self)
         self.reader = Worker("reader", self)
+        self.mapper = Worker("mapper", self)
         self._jobs: list[Job] = []
         self._mark: Mark | None = None
         self._board_is_due = True
@@ -130,7 +131,7 @@ class Desk(QObject):
 
     @property
     def is_idle(self) -> bool:
-        workers = (self.writer, self.reader, self.links.worker, self.radio.worker)
+        workers = (self.writer, self.reader, self.mapper, self.links.worker, self.radio.worker)
         return not (any(each.pending for each in workers) or self._jobs or self._postponed)
 
     def start(self) -> None:
@@ -195,6 +196,7 @@ class Desk(QObject):
         for job in self._jobs:
             job.stop()
         self.reader.stop()
+        self.mapper.stop()
         self.writer.stop(finish=True)
         if "scratch" in vars(self):
             shutil.rmtree(self.scratch, ignore_errors=True)
