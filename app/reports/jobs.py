@@ -25,6 +25,7 @@ from app.reports._intervention_card import card_pages
 from app.reports._interventions import interventions_pages
 from app.reports._meter import Meter
 from app.reports._people import people_pages
+from app.reports._radio_plan import radio_plan_pages
 from app.reports._writer import write_pages
 
 
@@ -39,6 +40,7 @@ class What(StrEnum):
     OPEN_INTERVENTIONS = "open-interventions"
     INTERVENTION = "intervention"
     PEOPLE = "people"
+    RADIO_PLAN = "radio-plan"
 
 
 _OF_THE_BOARD = {
@@ -47,6 +49,7 @@ _OF_THE_BOARD = {
     What.OPEN_INTERVENTIONS: "interventi aperti",
     What.INTERVENTION: "intervento",
     What.PEOPLE: "persone",
+    What.RADIO_PLAN: "piano radio",
 }
 
 
@@ -193,9 +196,12 @@ def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter:
         other = post.neighbours.one(order.emergency)
         board, now = other.board, other.heard(now) or now
         history_of = partial(post.neighbours.history, order.emergency)
-    laying_out, personal = meter.part(0, 0.5), order.personal and order.what is not What.FORCES
+    laying_out = meter.part(0, 0.5)
+    personal = order.personal and order.what not in (What.FORCES, What.RADIO_PLAN)
     if order.what is What.FORCES:
         pages = forces_pages(heading, board, now, laying_out)
+    elif order.what is What.RADIO_PLAN:
+        pages = radio_plan_pages(heading, board, now, post.channels.all(emergency=order.emergency))
     elif order.what is What.PEOPLE:
         pages = people_pages(heading, board, now, laying_out, personal=personal)
     elif order.what is What.INTERVENTION:
