@@ -58,10 +58,10 @@ class KenwoodCodec(Codec):
         return self._advance(signals, now)
 
     def reaches(self, radio: str) -> bool:
-        return bool(_address(radio))
+        return bool(address_of(radio))
 
     def send_text(self, ticket: str, radio: str, text: str, now: float) -> Output:
-        if not (to := _address(radio)):
+        if not (to := address_of(radio)):
             raise _outgoing.cannot_reach(radio)
         _outgoing.check_room(len(self._waiting))
         line = _outgoing.respell(_outgoing.one_line(text), 0x80)
@@ -119,7 +119,7 @@ class KenwoodCodec(Codec):
         return asked.reach(state, cause)
 
 
-def _address(radio: str) -> str:
+def address_of(radio: str) -> str:
     """As a frame spells it, or empty if it is neither a FleetSync nor a NEXEDGE id."""
     number = id_number(radio, 9_999_999) or 0
     if number // 10_000 in _FLEETS and number % 10_000 in _UNITS:
