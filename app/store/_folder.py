@@ -22,6 +22,8 @@ class DataFolder:
         self.window_lock = self.root / "window.lock"
         self.keys = self.root / "keys"
         self.links = self.root / "links"
+        self.radio = self.root / "radio"
+        self.radio_recordings = self.root / "radio-recordings"
         self.attachments = self.root / "attachments"
         self.backups = self.root / "backups"
         self.printouts = self.root / "printouts"
@@ -46,7 +48,7 @@ class DataFolder:
         target = _real(path)
         own = [_real(each) for each in vars(self).values() if each != self.root]
         beside = (_real(self.database).with_name(f"campale.db-{end}") for end in ("wal", "shm"))
-        inside = (_real(self.keys), _real(self.links), _real(self.attachments))
+        inside = [_real(each) for each in (self.keys, self.links, self.radio, self.attachments)]
         if target in (*own, *beside) or target.parent in inside:
             message = _("{path} fa parte dell'archivio di Campale. Scegli un altro nome.")
             raise Refused(message.format(path=path))
