@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from app.domain._board_fold import BoardFold
 from app.domain._board_history import intervention_history, squad_history
 from app.domain._merging import Logged
+from app.domain._situation_course import records_behind
 from app.domain.board import Step
 from app.domain.catalogue import BOARD_KINDS, read_record
 from app.domain.emergencies import Emergency
@@ -131,6 +132,13 @@ class Neighbours:
             sent = {each.squad for each in board.interventions[id].assignments}
             squads = {each: list(records(SquadRecord, each)) for each in sent}
             return intervention_history(board, id, records(InterventionRecord, id), squads)
+
+    def _linked(self, linking: Linking) -> list[tuple[Neighbour, list[Logged]]]:
+        """Those under the same CODEM, each with the records behind its board."""
+        with self._lock:
+            found = [each for each in self.read(linking) if each.reach is Reach.LINKED]
+            folds = (self._folds[e.emergency.scopes, e.emergency.codem].fold for e in found)
+            return list(zip(found, map(records_behind, folds), strict=True))
 
     def _open(self) -> None:
         # Opening may wait for the writer, and must not do so under our lock.
