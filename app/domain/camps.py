@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from app.domain import geometry
 from app.domain.areas import Area
+from app.domain.board import Board
 
 _PEOPLE_PER_MODULE = 40
 _PEOPLE_PER_WC = _PEOPLE_PER_SHOWER = 10
@@ -60,3 +61,8 @@ def needs(area: Area) -> Needs:
         area.beds - area.occupied,
         geometry.area(area.shape) if area.shape.polygons else None,
     )
+
+
+def is_in_a_red_zone(board: Board, camp: Area, now: int) -> bool:
+    """By its centre. A camp belongs outside the damaged areas."""
+    return bool(geometry.red_zones_at(board, geometry.centre(camp.shape), now))

@@ -102,6 +102,14 @@ def thinned(shape: Shape, metres: float) -> Shape:
     return Shape(shape.points, lines, tuple(tuple(map(ring, each)) for each in shape.polygons))
 
 
+def turned(rings: tuple[Path, ...]) -> tuple[Path, ...]:
+    """As GeoJSON and KML ask: the outer ring anticlockwise, and its holes clockwise."""
+    return tuple(
+        (ring[0], *ring[:0:-1]) if _swept(ring) * (-1 if index else 1) < 0 else ring
+        for index, ring in enumerate(rings)
+    )
+
+
 def in_force(area: Area, now: int) -> bool:
     return area.until is None or now <= area.until
 
@@ -192,12 +200,17 @@ def _encloses(sides: Iterable[_Side], point: Point) -> bool:
 def _ring_area(ring: Path) -> float:
     if len(ring) < 3:
         return 0.0
-    lat, lon = ring[0]
-    twice = sum(
-        (x1 - lon) * (y2 - lat) - (x2 - lon) * (y1 - lat) for (y1, x1), (y2, x2) in _sides([ring])
-    )
     north, east = _metres_per_degree((min(ring)[0] + max(ring)[0]) / 2)
-    return abs(twice) / 2 * north * east
+    return abs(_swept(ring)) * north * east
+
+
+def _swept(ring: Path) -> float:
+    """In square degrees, and negative if it goes clockwise."""
+    lat, lon = ring[0] if ring else (0.0, 0.0)
+    sides = _sides([ring])
+    return (
+        sum((x1 - lon) * (y2 - lat) - (x2 - lon) * (y1 - lat) for (y1, x1), (y2, x2) in sides) / 2
+    )
 
 
 def _thinned(path: Path, metres: float) -> Path:

@@ -32,6 +32,8 @@ MAX_MAP_AREAS = 10_000
 MAX_MAP_VERTICES = 400_000
 MAX_VERTICES_TO_THIN = 1_000_000
 THIN_ABOVE = 1_000
+# Its edge is an ordinance's, and is best kept as it came.
+RED_ZONE_THIN_ABOVE = 5_000
 TOLERANCE = 5.0
 RED_ZONE_TOLERANCE = 0.5
 _DECIMALS = 6
@@ -130,8 +132,9 @@ def _exact(area: Area) -> Area:
 
 def _thinned(area: Area) -> Area:
     count = geometry.vertex_count(area.shape)
-    if count > THIN_ABOVE:
-        metres = RED_ZONE_TOLERANCE if area.kind is AreaKind.RED_ZONE else TOLERANCE
+    red = area.kind is AreaKind.RED_ZONE
+    if count > (RED_ZONE_THIN_ABOVE if red else THIN_ABOVE):
+        metres = RED_ZONE_TOLERANCE if red else TOLERANCE
         shape = geometry.thinned(area.shape, metres)
         fewer = geometry.vertex_count(shape)
         # A shape that was thinned before gains little, and must not drift at each pass.
@@ -159,7 +162,7 @@ def _clean_shape(shape: Shape) -> Shape:
     for outer, *holes in (map(_ring, rings) for rings in shape.polygons if rings):
         if len(set(outer)) < 3:
             raise Refused(_("Per un'area servono almeno tre vertici diversi."))
-        polygons.append((outer, *(hole for hole in holes if len(hole) >= 3)))
+        polygons.append(geometry.turned((outer, *(hole for hole in holes if len(hole) >= 3))))
     if not (points or lines or polygons):
         raise Refused(_("Manca la posizione: indica un punto o disegna un'area sulla mappa."))
     return Shape(tuple(points), tuple(lines), tuple(polygons))
@@ -188,6 +191,9 @@ def _warn(desk: Desk, area: Area) -> None:
     if area.kind is AreaKind.BASE_CAMP and (free := camps.needs(area).free_beds) < 0:
         message = _("{area}: le persone superano di {count} i posti letto.")
         desk.warnings.append(message.format(area=area_title(area, _), count=-free))
+    if area.kind is AreaKind.BASE_CAMP and camps.is_in_a_red_zone(desk.board, area, desk.now):
+        message = _("{area} è in zona rossa: la Scheda 11 lo vuole fuori dalle aree di danno.")
+        desk.warnings.append(message.format(area=area_title(area, _)))
 
 
 def _enclosed(desk: Desk, areas: Iterable[Area]) -> str:
@@ -223,6 +229,7 @@ def _content_id(area: Area) -> str:
 
 class _Row(msgspec.Struct):
     id: str
+    content: str
     """Made before thinning, so that it does not depend on the kind."""
     area: Area
     dropped: int
@@ -236,6 +243,7 @@ def _cleaned_layer(layer: str, areas: Sequence[Area], progress: Progress) -> lis
         raise Refused(message.format(count=len(areas), limit=MAX_LAYER_AREAS))
     _refuse_above(sum(geometry.vertex_count(e.shape) for e in areas), MAX_VERTICES_TO_THIN)
     rows = []
+    kinds: dict[str, AreaKind] = {}
     for number, area in enumerate(areas, 1):
         progress(number, 2 * len(areas))
         try:
@@ -246,7 +254,11 @@ def _cleaned_layer(layer: str, areas: Sequence[Area], progress: Progress) -> lis
             name = area_title(area, _)[:60]
             raise Refused(message.format(number=number, name=name, cause=refusal)) from None
         dropped = geometry.vertex_count(exact.shape) - geometry.vertex_count(thin.shape)
-        rows.append(_Row(_content_id(exact), thin, dropped))
+        id = content = _content_id(exact)
+        # A post and a landing site may share a name and a point.
+        if kinds.setdefault(content, exact.kind) is not exact.kind:
+            id = sha256(f"{content} {exact.kind}".encode()).hexdigest()[:32]
+        rows.append(_Row(id, content, thin, dropped))
     _refuse_above(sum(geometry.vertex_count(e.area.shape) for e in rows), MAX_LAYER_VERTICES)
     return rows
 
@@ -254,12 +266,13 @@ def _cleaned_layer(layer: str, areas: Sequence[Area], progress: Progress) -> lis
 def _import(desk: Desk, layer: str, rows: list[_Row], retype: bool, progress: Progress) -> Imported:
     here = desk.board.kept(AreaSet)
     # What was drawn or changed here comes back, in an export of ours, under another id.
-    held = {_content_id(each.value): each for each in here.values()} | dict(here)
+    alike = {(_content_id(each.value), each.value.kind): each for each in here.values()}
+    held = {content: each for (content, _kind), each in alike.items()} | dict(here)
     records: list[Record] = []
     taken: list[_Row] = []
     met: set[str] = set()
     for row in rows:
-        old = held.get(row.id)
+        old = alike.get((row.content, row.area.kind)) or held.get(row.id)
         id = old.id if old else row.id
         if id in met:
             continue
@@ -274,7 +287,8 @@ def _import(desk: Desk, layer: str, rows: list[_Row], retype: bool, progress: Pr
             taken.append(row)
     if taken:
         areas = [row.area for row in taken]
-        _refuse_if_full([*(e.value for e in here.values()), *areas])
+        added = (row.area for row in taken if row.id not in held)
+        _refuse_if_full([*(e.value for e in here.values()), *added])
         for area in areas:
             _warn(desk, area)
         _warn_of_thinning(desk, taken)
