@@ -25,7 +25,7 @@ def _levels(law: Law) -> Samples:
     else:
         size = np.where(segment, (8 * step + 132) << segment, 16 * step + 8)
         negative = code < 128
-    return (np.where(negative, -size, size) / 32768).astype(np.float32)
+    return np.asarray(np.where(negative, -size, size) / 32768, np.float32)
 
 
 def expand(data: bytes | memoryview, law: Law) -> Samples:

@@ -56,6 +56,7 @@ class Detector:
     ) -> None:
         self._tones = np.array(tones, float)
         self._lengths = lengths
+        self._shortest_ms = min(lengths) / 2
         self._fewest = fewest
         self._rate = rate
         self._window = np.hanning(rate * _WINDOW_MS // 1000 + 2)[1:-1]
@@ -96,7 +97,9 @@ class Detector:
         if lost:
             pending = [*self._burst, *self._open.values()]
             self._spoilt |= any(self._now - tone.end <= _MAX_GAP_MS for tone in pending)
-            self._lost_until = self._now + 1000 * (len(self._rest) + length) / self._rate
+            # What the loss leaves of a tone may be too short to be taken for one.
+            resumes = self._now + 1000 * (len(self._rest) + length) / self._rate
+            self._lost_until = resumes + self._shortest_ms
         return self.hear(np.zeros(length, np.float32))
 
     def _readings(self, audio: Samples) -> Iterator[tuple[int, str, float]]:
@@ -125,7 +128,7 @@ class Detector:
     def _settle(self, now: float) -> list[Heard]:
         for tone in [each for each in self._open.values() if now - each.end > _MAX_GAP_MS]:
             del self._open[tone.symbol]
-            if len(tone.readings) * _STEP_MS >= min(self._lengths) / 2 and tone.steady:
+            if len(tone.readings) * _STEP_MS >= self._shortest_ms and tone.steady:
                 self._spoilt |= tone.start <= self._lost_until or len(self._burst) >= MAX_TONES
                 self._burst = [*self._burst[1 - MAX_TONES :], tone]
         if not self._burst:

@@ -99,9 +99,9 @@ def _samples(raw: memoryview, form: _Format) -> Samples:
     if form.coding == _FLOAT:
         values = np.frombuffer(raw, f"<f{form.width}")
         with np.errstate(invalid="ignore"):
-            return np.nan_to_num(values).clip(-(2**31), 2**31).astype(np.float32)
+            return np.asarray(np.nan_to_num(values).clip(-(2**31), 2**31), np.float32)
     wide = np.zeros((len(raw) // form.width, 4), np.uint8)
     wide[:, -form.width :] = np.frombuffer(raw, np.uint8).reshape(-1, form.width)
     if form.width == 1:
         wide[:, -1] ^= 0x80  # Only 8-bit samples are unsigned.
-    return (wide.view("<i4")[:, 0] / 2**31).astype(np.float32)
+    return np.asarray(wide.view("<i4")[:, 0] / 2**31, np.float32)

@@ -1,0 +1,64 @@
+"""The tones against programs that others wrote."""
+
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from app.domain.signals import TONE_PROTOCOLS
+from app.radio.codecs import _g711, rtp
+from app.radio.codecs.selcall import call_audio
+from app.radio.codecs.wav import decode_wav
+from benchmarks import tones as bench
+from tests.radio.tones import digits_in, link
+
+pytestmark = pytest.mark.skipif(
+    not all(map(shutil.which, ("ffmpeg", "multimon-ng", "espeak-ng"))) and "CI" not in os.environ,
+    reason="needs ffmpeg, multimon-ng and espeak-ng",
+)
+LAWS = {"alaw": rtp.Law.A, "mulaw": rtp.Law.MU}
+
+
+def ffmpeg(form, data, *output):
+    command = ["ffmpeg", "-v", "error", "-f", form, "-ar", "8000", "-i", "-", *map(str, output)]
+    return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_every_g711_byte_means_what_it_does_to_ffmpeg(name):
+    codes = bytes(range(256))
+    theirs = np.frombuffer(ffmpeg(name, codes, "-f", "f32le", "-"), "<f4")
+    assert _g711.expand(codes, LAWS[name]).tolist() == theirs.tolist()
+    assert _g711.expand(_g711.compress(theirs, LAWS[name]), LAWS[name]).tolist() == theirs.tolist()
+
+
+@pytest.mark.parametrize("protocol", TONE_PROTOCOLS)
+def test_multimon_reads_the_same_digits_in_the_same_audio(protocol):
+    sent = ["01234", "56789", "11200", "22222", "987AA"]
+    audio = np.concatenate([call_audio(each, link(protocol), silence_ms=300) for each in sent])
+    assert bench.multimon(audio, protocol) == digits_in(audio, link(protocol)) == sent
+
+
+def test_every_coding_that_ffmpeg_writes_to_a_wav_is_read(tmp_path):
+    codings = ["u8", "s16le", "s24le", "s32le", "f32le", "f64le", "alaw", "mulaw"]
+    outputs = [
+        word
+        for number, coding in enumerate(codings)
+        for word in (
+            *("-c", f"pcm_{coding}", "-ar", (16_000, 48_000)[number % 2], "-ac", number % 3 + 1),
+            tmp_path / f"{coding}.wav",
+        )
+    ]
+    ffmpeg("f32le", call_audio("11200", link("eea")).tobytes(), *outputs)
+    for coding in codings:
+        signals = decode_wav((tmp_path / f"{coding}.wav").read_bytes(), link("eea"))
+        assert [each.digits for each in signals] == ["11200"], coding
+
+
+def test_speech_is_no_call_and_does_not_hide_the_one_before_it():
+    said = bench.speech("Sala da APS uno, siamo sul posto, chiediamo un'autoscala.", "it+f4", 90)
+    for protocol in TONE_PROTOCOLS:
+        over = np.concatenate([call_audio("30712", link(protocol)), said])
+        assert digits_in(over, link(protocol)) == ["30712"]
