@@ -77,6 +77,19 @@ def status(bench: Bench) -> Iterator[str]:
         yield f"{board}, {way}: {_spread(values)}"
 
 
+def radio(bench: Bench) -> Iterator[str]:
+    for size, statuses in ((SIZES[1], 10), (SIZES[1], 200), (SIZES[2], 10)):
+        arguments = ["benchmarks.radio", str(bench.logbook(size)), str(size), str(statuses)]
+        done = subprocess.run(
+            [sys.executable, "-m", *arguments], stdout=subprocess.PIPE, check=True
+        )
+        found = json.loads(done.stdout)
+        yield (
+            f"{size}, {statuses} statuses a second: {_spread(found['delays'])}; "
+            f"{found['frames']} frames heard, {len(found['delays'])} of {found['statuses']} shown"
+        )
+
+
 def _commit_floor(folder: Path) -> float:
     taken = []
     with closing(sqlite3.connect(folder / "floor.db", isolation_level=None)) as database:
@@ -154,7 +167,7 @@ def _of(module: str, name: str, bench: Bench) -> Iterator[str]:
 
 
 def main() -> None:
-    known = {e.__name__: e for e in (enter, status, start, search, printing, memory, posts)}
+    known = {e.__name__: e for e in (enter, status, radio, start, search, printing, memory, posts)}
     known |= {name: partial(_of, "link", name) for name in ("traffic", "slow", "lan", "newcomer")}
     known["crowd"] = partial(_of, "crowd", "crowd")
     parser = argparse.ArgumentParser(prog="run.py bench", description=__doc__)

@@ -97,6 +97,10 @@ class Outgoing(Struct, frozen=True):
     states: Mapping[str, DeliverySet]
     """By radio. One with no news yet is missing."""
 
+    @property
+    def missed(self) -> list[str]:
+        return [each for each in self.sent.radios if self.state(each) is Delivery.FAILED]
+
     def state(self, radio: str) -> Delivery:
         return self.states[radio].state if radio in self.states else Delivery.QUEUED
 

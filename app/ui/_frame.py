@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QBoxLayout, QFrame, QSizePolicy
+from PySide6.QtWidgets import QBoxLayout, QFrame, QSizePolicy, QWidget
 
 from app.domain import times
 from app.domain.emergencies import Alert
@@ -19,7 +19,9 @@ from app.ui._upkeep import Upkeep
 
 
 class Header(QFrame):
-    def __init__(self, desk: Desk, upkeep: Upkeep, open_links: Callable[[], object]) -> None:
+    def __init__(
+        self, desk: Desk, upkeep: Upkeep, open_links: Callable[[], object], radio: QWidget
+    ) -> None:
         super().__init__()
         self.setProperty("role", "frame")
         self._desk, self._upkeep = desk, upkeep
@@ -41,6 +43,7 @@ class Header(QFrame):
             column(self.name, self.where, gap=0),
             self._pills,
             STRETCH,
+            radio,
             self.links,
             STRETCH,
             column(self.clock, self.who, gap=0),

@@ -19,8 +19,9 @@ from app.ui._keys import Key
 from app.ui._kit.layouts import column, row
 from app.ui._navigation import Navigation
 from app.ui._posts.arrivals import Arrivals
-from app.ui._radio.calls import Calls
+from app.ui._radio.calls import Calls, RadioIndicator
 from app.ui._radio.mayday import MaydayBanner
+from app.ui._radio.warnings import RadioWarnings
 from app.ui._screen import Screen
 from app.ui._upkeep import Upkeep
 
@@ -70,7 +71,9 @@ class Workplace(QWidget):
         self.arrivals = Arrivals(self.desk, self.go, self)
         self.calls = Calls(self.desk, self._begin_entry, self)
         self.mayday = MaydayBanner(self.desk, lambda: self.settings.coordinates, self._show_point)
-        self.header = Header(self.desk, self.upkeep, partial(self.go, Key.LINKS))
+        self._radio_warnings = RadioWarnings(self.desk, self.go, self)
+        radio = RadioIndicator(self.desk, self.calls, self._open_radio)
+        self.header = Header(self.desk, self.upkeep, partial(self.go, Key.LINKS), radio)
         self.navigation = Navigation(self.go)
         self.content: QBoxLayout = column(self.alarm, (self._stack, 1), gap=0)
         below = row(self.navigation, (self.content, 1), gap=0)
@@ -107,6 +110,7 @@ class Workplace(QWidget):
         self.desk.load_board()
         self.upkeep.start()
         self.desk.links.start()
+        self.desk.radio.start(drill=self.in_exercise_folder)
         from app.ui._alerts.watcher import AlertWatcher
         from app.ui._papers.reminders import Reminders
 
@@ -163,6 +167,10 @@ class Workplace(QWidget):
 
     def _begin_entry(self, source: str) -> None:
         self.go(Key.DIARIO, lambda screen: screen.bar.begin_from(source))
+
+    def _open_radio(self) -> None:
+        page = "messages" if self.calls.waiting else "setup"
+        self.go(Key.RADIO, lambda screen: screen.show_page(page))
 
     def _show_point(self, point: Point) -> None:
         self.go(Key.MAP, lambda screen: screen.show_point(point))

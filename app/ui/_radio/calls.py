@@ -1,4 +1,4 @@
-"""The radio calls that wait for the operator, and the card that shows the first."""
+"""The radio calls that wait for the operator, and where the window shows them."""
 
 from collections.abc import Callable
 
@@ -12,6 +12,7 @@ from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Elided, restyle
 from app.ui._kit.layouts import column, row
+from app.ui._links.indicators import Indicator
 from app.ui._radio import wording
 
 
@@ -27,6 +28,8 @@ class Calls(QObject):
         self._timer = QTimer(self, interval=BUMP // 2)
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
+        self._heard: object = None
+        desk.board_changed.connect(self._board_changed)
 
     def answer(self, who: str = "") -> None:
         """Starts an entry from this caller, or from the one that has waited longest."""
@@ -53,6 +56,23 @@ class Calls(QObject):
             if waiting != self.waiting:
                 self.waiting = waiting
                 self.changed.emit()
+
+    def _board_changed(self) -> None:
+        if self._desk.board.radio.heard is not self._heard:
+            self._heard = self._desk.board.radio.heard
+            self.refresh()
+
+
+class RadioIndicator(Indicator):
+    def __init__(self, desk: Desk, calls: Calls, open_page: Callable[[], object]) -> None:
+        super().__init__(open_page)
+        self._desk, self._calls = desk, calls
+        self.hide()
+        calls.changed.connect(self._refresh)
+        desk.radio.states_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        self.say(wording.summary(self._desk.radio.states, len(self._calls.waiting)))
 
 
 class CallCard(QFrame):

@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from app.domain.errors import CampaleError, Refused
+from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.radio import Fix, Heard
 from app.post import Post
+from app.radio.states import LinkState
 from app.ui._worker import Failed, T, Worker
 
 if TYPE_CHECKING:
-    from app.radio.service import LinkState, Service
+    from app.radio.service import Service
 
 _BETWEEN_NEWS_MS = 25
 
 
 class RadioKeeper(QObject):
-    """Nothing of the links is even imported before `start`, which comes after the first frame."""
+    """The links' code is not even imported before `start`, which comes after the first frame."""
 
     stirred = Signal()
     """Something was heard or recorded. However busy the air, at most 40 times a second."""
@@ -84,7 +85,7 @@ class RadioKeeper(QObject):
         self,
         work: Callable[["Service"], T],
         done: Callable[[T], object] | None = None,
-        failed: Callable[[CampaleError], object] | None = None,
+        failed: Failed | None = None,
     ) -> None:
         """On a thread of its own: a slow port must never hold up an entry."""
 

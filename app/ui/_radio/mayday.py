@@ -88,7 +88,8 @@ class MaydayBanner(QFrame):
         since |= {each.radio: each.time for each in reversed(desk.board.radio.emergencies)}
         self._hushed &= since.keys()
         calls = [Mayday(*each) for each in since.items()]
-        calls.sort(key=lambda each: (each.radio in self._hushed, each.time))
+        shown = self.calls[0].radio if self.calls else None  # It must not change under F12.
+        calls.sort(key=lambda each: (each.radio in self._hushed, each.radio != shown, each.time))
         is_new = bool({each.radio for each in calls} - {each.radio for each in self.calls})
         if calls or self.calls:
             self.calls = calls

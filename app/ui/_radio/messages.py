@@ -9,7 +9,6 @@ from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.radio import Outgoing, RadioHeard, owner_of
 from app.domain.radio_codes import Sense
-from app.domain.signals import Delivery
 from app.domain.text import fold
 from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
@@ -92,13 +91,13 @@ class MessagesPage(BoardScreen):
                 return Item(key, title, wording.said(heard), *badge, naming.when(heard.time, now))
             case Outgoing(sent) as text:
                 title, time = _("A {name}").format(name=sent.to), naming.when(sent.time, now)
-                return Item(key, title, sent.text, *wording.outcome(text), time)
+                return Item(key, title, sent.text, *wording.outcome(text, now), time)
         return None
 
     def described(self, board: Board, key: str) -> str:
         match self._messages(board)[key]:
             case Outgoing() as text:
-                return _told_of_text(board, text)
+                return _told_of_text(board, text, self.desk.post.now())
             case RadioHeard() as heard:
                 return _told_of_heard(board, heard)
             case Call() as call:
@@ -120,8 +119,7 @@ class MessagesPage(BoardScreen):
         board, calls = self.desk.board, self.shell.calls
         message = self._messages(board)[key]
         if isinstance(message, Outgoing):
-            failed = [r for r in message.sent.radios if message.state(r) is Delivery.FAILED]
-            owners = {squad.id for r in failed if (squad := owner_of(board.squads, r))}
+            owners = {squad.id for r in message.missed if (squad := owner_of(board.squads, r))}
             again = partial(self.new, owners.pop() if len(owners) == 1 else "", message.sent.text)
             return [Action(_("Invia di nuovo"), again)]
         actions, heard = [], _heard(message)
@@ -189,12 +187,12 @@ def _told_of_heard(board: Board, heard: RadioHeard) -> str:
     )
 
 
-def _told_of_text(board: Board, text: Outgoing) -> str:
+def _told_of_text(board: Board, text: Outgoing, now: int) -> str:
     lines = []
     for radio in text.sent.radios:
         squad, news = owner_of(board.squads, radio), text.states.get(radio)
         who = f"{squad.name} ({radio})" if squad else wording.caller(None, radio)
-        state = wording.delivery(text.state(radio))[0]
+        state = wording.delivery(text, radio, now)[0]
         lines.append(f"{who}: {naming.joined(state, news.cause if news else '')}")
     written = naming.joined(times.full_label(text.sent.time), text.sent.by)
     return "\n\n".join((text.sent.text, written, "\n".join(lines)))
