@@ -12,6 +12,7 @@ from app.cli._squads import at_option
 from app.domain import times, worklists
 from app.domain.board import Board, Done
 from app.domain.coordinates import parse_point
+from app.domain.geometry import red_zones_at
 from app.domain.interventions import (
     PRIORITY_NAMES,
     STATE_NAMES,
@@ -143,11 +144,11 @@ def so115(session: Session, number: str, card: str) -> None:
 def list_interventions(
     session: Session, search: str, only_open: bool, call_back: bool, no_so115: bool, no_report: bool
 ) -> None:
-    board = session.board()
+    board, now = session.board(), session.post.now()
     listed = worklists.search_interventions(board, search)
     for wanted, narrower in (
         (only_open, worklists.open_interventions(board)),
-        (call_back, worklists.to_call_back(board, session.post.now())),
+        (call_back, worklists.to_call_back(board, now)),
         (no_so115, worklists.without_so115(board)),
         (no_report, worklists.without_report(board)),
     ):
@@ -155,18 +156,18 @@ def list_interventions(
             ids = {each.id for each in narrower}
             listed = [each for each in listed if each.id in ids]
     session.answer(
-        [_as_json(board, each) for each in listed],
-        _console.table([_cells(board, each) for each in listed]),
+        [_as_json(board, each, now) for each in listed],
+        _console.table([_cells(board, each, now) for each in listed]),
     )
 
 
 def _answer(session: Session, done: Done[Intervention]) -> None:
-    board = session.board()
+    board, each, now = session.board(), done.value, session.post.now()
     session.warn(*done.warnings)
-    session.answer(_as_json(board, done.value), _console.table([_cells(board, done.value)]))
+    session.answer(_as_json(board, each, now), _console.table([_cells(board, each, now)]))
 
 
-def _as_json(board: Board, each: Intervention) -> dict[str, object]:
+def _as_json(board: Board, each: Intervention, now: int) -> dict[str, object]:
     """Without the caller, whom a script's log would keep beyond any erasure."""
     request, point = each.request, each.request.point
     return {
@@ -180,6 +181,7 @@ def _as_json(board: Board, each: Intervention) -> dict[str, object]:
         "comune": request.comune,
         "lat": point.lat if point else None,
         "lon": point.lon if point else None,
+        "red_zones": [zone.value.name for zone in red_zones_at(board, point, now)],
         "id": each.id,
         "priority": request.priority.value,
         "locality": request.locality,
@@ -197,7 +199,7 @@ def _as_json(board: Board, each: Intervention) -> dict[str, object]:
     }
 
 
-def _cells(board: Board, each: Intervention) -> list[str]:
+def _cells(board: Board, each: Intervention, now: int) -> list[str]:
     request = each.request
     return [
         each.number,
@@ -207,6 +209,7 @@ def _cells(board: Board, each: Intervention) -> list[str]:
         request.type,
         request.place or " ".join(request.description.split())[:60],
         ", ".join(_squads(board, each)),
+        _("zona rossa") if red_zones_at(board, request.point, now) else "",
     ]
 
 

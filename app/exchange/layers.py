@@ -21,7 +21,7 @@ from app.exchange import _systems
 from app.exchange._features import Feature, Haul, naming
 from app.exchange._gpx import write_gpx
 from app.exchange._grid import phase
-from app.exchange._guards import refuse_if_real, refuse_if_switched
+from app.exchange._guards import refuse_if_real, refuse_if_switched, snapshot
 from app.exchange._kml import write_kml
 from app.exchange._layer_fields import AREA, ROLE, area_of, enclosing
 from app.exchange._layer_files import read_file
@@ -149,10 +149,9 @@ def export_map(
     if suffix not in SUFFIXES:
         message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
         raise Refused(message.format(name=path.name, choices=", ".join(SUFFIXES)))
-    post.folder.refuse_as_target(path)
-    emergency, board, now = post.emergencies.current(), post.board.read(), post.now()
-    refuse_if_switched(post, emergency)
-    features = features_of(board, board.radio.fixes if fixes is None else fixes, now, layer)
+    emergency, board = snapshot(post, path)
+    now, fixes = post.now(), board.radio.fixes if fixes is None else fixes
+    features = features_of(board, fixes, now, layer)
     title = layer or f"{emergency.name}, {times.full_label(now)}"
     if emergency.exercise:
         title = f"{EXERCISE_MARK} - {title}"

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import groupby
 
+from app.domain._area_wording import in_red_zones
 from app.domain.board import Board, Step
 from app.domain.coordinates import Form, format_point
 from app.domain.errors import Refused
+from app.domain.geometry import red_zones_at
 from app.domain.interventions import PRIORITY_NAMES, Assignment, Intervention
 from app.domain.sheets import Heading
 from app.domain.worklists import people_of
 from app.reports._interventions import headcounts, state_name
-from app.reports._layout1 import BLANK, BODY, SMALL, WIDTH, Span, Strip, field, strip
+from app.reports._layout1 import BLANK, BODY, SMALL, STRONG, WIDTH, Span, Strip, field, strip
 from app.reports._marks import Page
 from app.reports._paper import (
     NARROW,
@@ -48,7 +50,9 @@ def card_pages(
     also = lines(SMALL, labelled("Anche:", ", ".join(each.other_numbers)))
     flow = begin(heading, now, field("INTERVENTO N.", each.number) + also)
     block(flow, "Richiesta", _request(each, personal))
-    block(flow, "Luogo", _place(each))
+    zones = in_red_zones(red_zones_at(board, each.request.point, now))
+    warning = [strip((WIDTH,), [[Span(f"► {zones}", STRONG)]], weight=1)] if zones else []
+    block(flow, "Luogo", warning + _place(each))
     sent = (_sent(board, assignment) for assignment in each.assignments)
     table(flow, "Squadre e orari", _SQUADS, sent, "Nessuna squadra è stata assegnata.")
     block(flow, "Stato ed esito", _outcome(each))

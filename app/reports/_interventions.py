@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from app.domain.board import Board
 from app.domain.coordinates import format_point
+from app.domain.geometry import red_zones_at
 from app.domain.interventions import (
     FIELD_LABELS,
     STATE_NAMES,
@@ -66,7 +67,7 @@ def interventions_pages(
     def rows(chosen: Iterable[Intervention]) -> Iterable[Cells]:
         for each in chosen:
             step()
-            yield row(board, each, call_back=each.id in call_back, personal=personal)
+            yield row(board, each, now, call_back=each.id in call_back, personal=personal)
 
     table(flow, "Interventi aperti", COLUMNS, rows(opened), "Nessun intervento è aperto.")
     if closed:
@@ -75,7 +76,9 @@ def interventions_pages(
     return finish(flow, heading, now, name.upper(), name, personal=personal)
 
 
-def row(board: Board, each: Intervention, *, call_back: bool, personal: bool = False) -> Cells:
+def row(
+    board: Board, each: Intervention, now: int, *, call_back: bool, personal: bool = False
+) -> Cells:
     request, outcome = each.request, each.outcome
     named = request.address or request.locality or request.comune
     point = format_point(request.point) if request.point and named else ""
@@ -92,7 +95,9 @@ def row(board: Board, each: Intervention, *, call_back: bool, personal: bool = F
             Span(each.number, NARROW_STRONG),
             *lines(SMALL, when(each.time), labelled("SO115", request.so115)),
         ],
-        lines(NARROW, request.place) + lines(SMALL, point),
+        lines(NARROW, request.place)
+        + lines(SMALL, point)
+        + lines(MARK, "► In zona rossa" if red_zones_at(board, request.point, now) else ""),
         lines(MARK, "► URGENTE" if request.priority is Priority.URGENT else "")
         + lines(NARROW_STRONG, request.type)
         + lines(NARROW, request.description)

@@ -22,6 +22,7 @@ from app.reports._paper import (
     table,
     when,
 )
+from app.reports._papers import add_open_activities
 
 _OVERDUE = {"Squadra": 112, "Ritardo": 150, "Intervento": 166, "Radio e telefono": 84}
 _RELIEF = {"Squadra": 112, "Comando": 150, "Unità": 84, "Entro il": 166}
@@ -41,6 +42,7 @@ def add_situation(flow: Flow, board: Board, now: int) -> None:
     due = (_relief(each, now) for each in seen.due_for_relief)
     table(flow, "Squadre da avvicendare entro 48 ore", _RELIEF, due)
     _add_interventions(flow, board, now, seen)
+    add_open_activities(flow, board, now)
 
 
 def _add_interventions(flow: Flow, board: Board, now: int, seen: Overview) -> None:
@@ -48,7 +50,7 @@ def _add_interventions(flow: Flow, board: Board, now: int, seen: Overview) -> No
     opened = seen.open_interventions
     shown = max(_LISTED, sum(each.request.priority is Priority.URGENT for each in opened))
     call_back = {each.id for each in to_call_back(board, now)}
-    rows = (row(board, each, call_back=each.id in call_back) for each in opened[:shown])
+    rows = (row(board, each, now, call_back=each.id in call_back) for each in opened[:shown])
     table(flow, "Interventi aperti", COLUMNS, rows)
     if rest := opened[shown:]:
         text = (

@@ -127,7 +127,7 @@ class InterventionsScreen(BoardScreen):
         return naming.intervention_item(board, each, now) if each else None
 
     def described(self, board: Board, key: str) -> str:
-        return naming.intervention_text(board, board.interventions[key])
+        return naming.intervention_text(board, board.interventions[key], self.desk.post.now())
 
     def history(self, key: str) -> list[Step]:
         return self._verbs.history(key)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from app.domain import times
+from app.domain._area_wording import zone_names
 from app.domain.board import Board, Step
 from app.domain.coordinates import Form, format_point
 from app.domain.forces import relief
+from app.domain.geometry import red_zones_at
 from app.domain.interventions import (
     FIELD_LABELS,
     PRIORITY_NAMES,
@@ -113,7 +115,12 @@ def intervention_item(board: Board, each: Intervention, now: int) -> Item:
     here = [board.squads[id] for id in each.squads if id in board.squads]
     queued = bool(here) and not any(squad.queue[:1] == (each.id,) for squad in here)
     call_back = is_due_a_call(each, now)
-    marks = (_("URGENTE") * urgent, _("in coda") * queued, _("da richiamare") * call_back)
+    marks = (
+        _("URGENTE") * urgent,
+        _("zona rossa") * bool(red_zones_at(board, request.point, now)),
+        _("in coda") * queued,
+        _("da richiamare") * call_back,
+    )
     return Item(
         each.id,
         joined(each.number, request.place or request.description),
@@ -168,14 +175,15 @@ def squad_text(board: Board, squad: Squad, position: str = "") -> str:
     return paragraphs(state, listed)
 
 
-def intervention_text(board: Board, each: Intervention) -> str:
-    request = each.request
+def intervention_text(board: Board, each: Intervention, now: int) -> str:
+    request, zones = each.request, red_zones_at(board, each.request.point, now)
     caller = joined(each.caller.name, each.caller.phone) or _("dati cancellati") * each.erased
     asked = {
         _("Stato"): joined(state_name(each), each.transferred_to, each.reason),
         _("Priorità"): _(PRIORITY_NAMES[request.priority]),
         _("Tipologia"): request.type,
         _("Luogo"): joined(request.address, request.locality, request.comune),
+        _("IN ZONA ROSSA"): (zone_names(zones) or _("senza nome")) if zones else "",
         _("Coordinate"): format_point(request.point) if request.point else "",
         _("Descrizione"): request.description,
         _("Persone coinvolte"): str(request.involved or ""),

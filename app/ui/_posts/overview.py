@@ -108,7 +108,7 @@ class Overview(BoardScreen):
             return wording.post_text(post, now)
         if kind == SQUAD:
             return wording.within(post, naming.squad_text(post.board, post.board.squads[id]), now)
-        text = naming.intervention_text(post.board, post.board.interventions[id])
+        text = naming.intervention_text(post.board, post.board.interventions[id], now)
         return wording.within(post, text, now)
 
     def history(self, key: str) -> list[Step]:
