@@ -82,6 +82,10 @@ class Document:
         with self._page(index) as page, closing(page.get_textpage()) as text:
             return str(text.get_text_range())
 
+    def size(self, index: int) -> tuple[float, float]:
+        with self._page(index) as page:
+            return page.get_width(), page.get_height()
+
     def makeup(self, index: int) -> Makeup:
         with self._page(index) as page:
             count = raw.FPDFPage_CountObjects(page)

@@ -2,12 +2,18 @@
 
 from app.reports._pdfium import Document, PageImage
 
-__all__ = ["PageImage", "page_count", "render_page"]
+__all__ = ["PageImage", "page_count", "page_size", "render_page"]
 
 
 def page_count(content: bytes) -> int:
     with Document(content) as document:
         return document.pages
+
+
+def page_size(content: bytes) -> tuple[float, float]:
+    """The width and height of the first page, in points."""
+    with Document(content) as document:
+        return document.size(0)
 
 
 def render_page(content: bytes, index: int, scale: float) -> PageImage:

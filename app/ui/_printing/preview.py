@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QAbstractListModel, QRect, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractListModel, QRect, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -18,7 +18,7 @@ from app.ui._job import Job
 from app.ui._kit.rows import ROOT, Index, as_list, draw_empty
 from app.ui._kit.theme import look, px
 
-_A4 = QSize(595, 842)
+_A4 = QSizeF(595, 842)
 _MARGIN = 10
 _KEPT = 4
 
@@ -68,6 +68,8 @@ class Preview(QListView):
         super().__init__()
         self._desk = desk
         self.printout: Printout | None = None
+        self.paper = _A4
+        """The printout's pages, in points."""
         self.message = ""
         self._job: Job | None = None
         self._model = _Pages(self)
@@ -86,12 +88,13 @@ class Preview(QListView):
     @property
     def page_size(self) -> QSize:
         width = max(min(self.viewport().width() - 2 * _MARGIN, px(900)), 100)
-        return QSize(width, width * _A4.height() // _A4.width())
+        return QSize(width, round(width * self.paper.height() / self.paper.width()))
 
     def prepare(self, make: Callable[[Progress], Printout]) -> None:
-        def work(progress: Progress) -> tuple[Printout, int]:
+        def work(progress: Progress) -> tuple[Printout, int, QSizeF]:
             printout = make(progress)
-            return printout, pages.page_count(printout.content)
+            paper = QSizeF(*pages.page_size(printout.content))
+            return printout, pages.page_count(printout.content), paper
 
         self.clear(_("Preparazione dell'anteprima…"))
         self._job = self._desk.job(_("Preparazione della stampa"), work, self._show, self._failed)
@@ -100,7 +103,7 @@ class Preview(QListView):
         if self._job:
             self._job.supersede()
         self.message = message
-        self._show((None, 0))
+        self._show((None, 0, _A4))
 
     def image(self, index: int) -> QImage | None:
         width = round(self.page_size.width() * self.devicePixelRatioF())
@@ -109,7 +112,7 @@ class Preview(QListView):
         # One at a time: pages that a fast scroll has already left behind are never drawn.
         if printout and stale and not self._asked:
             self._asked.add((index, width))
-            work = partial(page_image, printout.content, index, width / _A4.width())
+            work = partial(page_image, printout.content, index, width / self.paper.width())
             self._desk.reader.submit(work, partial(self._drawn, printout, index), self._failed)
         return image
 
@@ -123,9 +126,9 @@ class Preview(QListView):
         if not self.printout:
             draw_empty(self, self.message)
 
-    def _show(self, made: tuple[Printout | None, int]) -> None:
+    def _show(self, made: tuple[Printout | None, int, QSizeF]) -> None:
         self._model.beginResetModel()
-        self.printout, self._model.count = made
+        self.printout, self._model.count, self.paper = made
         self._images.clear()
         self._model.endResetModel()
         self.viewport().update()

@@ -1,7 +1,7 @@
 """The system's printers. These calls can wait on the network: keep them off the window's thread."""
 
-from PySide6.QtCore import QMarginsF, QRectF
-from PySide6.QtGui import QPageSize, QPainter
+from PySide6.QtCore import QMarginsF, QRectF, QSizeF
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrinter, QPrinterInfo
 
 from app.domain.errors import CampaleError, Cancelled
@@ -27,10 +27,18 @@ def printer_named(name: str) -> QPrinter:
     return QPrinter(found, QPrinter.PrinterMode.HighResolution)
 
 
+def paper_of(points: QSizeF) -> QPageSize:
+    """The sheet of that size, whichever way it lies."""
+    return QPageSize(points.toSize(), matchPolicy=QPageSize.SizeMatchPolicy.FuzzyOrientationMatch)
+
+
 def send(printout: Printout, printer: QPrinter, copies: int, progress: Progress) -> None:
     """Pages go as pictures, so that every driver prints exactly what the PDF shows."""
     printer.setDocName(printout.name)
-    printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    width, height = pages.page_size(printout.content)
+    printer.setPageSize(paper_of(QSizeF(width, height)))
+    turned = QPageLayout.Orientation
+    printer.setPageOrientation(turned.Landscape if width > height else turned.Portrait)
     printer.setPageMargins(QMarginsF())
     printer.setFullPage(True)
     printer.setColorMode(QPrinter.ColorMode.GrayScale)
@@ -38,6 +46,7 @@ def send(printout: Printout, printer: QPrinter, copies: int, progress: Progress)
     if not painter.begin(printer):
         raise CampaleError(_("La stampante non risponde."))
     try:
+        # A printer with no A3 keeps its own paper, and the page shrinks to fit it.
         paper = printer.paperRect(QPrinter.Unit.DevicePixel)
         for done in range(count * copies):
             progress(done, count * copies)

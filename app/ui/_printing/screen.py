@@ -165,7 +165,9 @@ class PrintScreen(Screen):
 
     def _preview_changed(self) -> None:
         count = self.preview.page_count
-        self.status.say(ngettext("{n} pagina A4", "{n} pagine A4", count) if count else "")
+        said = ngettext("{n} pagina {paper}", "{n} pagine {paper}", count)
+        paper = printers.paper_of(self.preview.paper).key()
+        self.status.say(said.format(paper=paper) if count else "")
         if count and self._when_ready:
             action, self._when_ready = self._when_ready, None
             action()
