@@ -5,20 +5,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
-from app.domain import camps, geometry, times
+from app.domain import camps, times
 from app.domain._board_wording import counted
 from app.domain._situation_course import Moment
 from app.domain.areas import Area, AreaKind, area_title
 from app.domain.board import Board
 from app.domain.forces import Total, due_for_relief
 from app.domain.interventions import Intervention, Priority, State
-from app.domain.radio import Fix, locate
 from app.domain.situation import (
     Camp,
-    InterventionPin,
-    Plan,
     Reading,
-    SquadPin,
     Strength,
     Tally,
     Toll,
@@ -32,8 +28,6 @@ from app.domain.worklists import (
     to_call_back,
 )
 
-MAX_PINS = 2_000
-MAX_PLAN_VERTICES = 20_000
 MAX_LISTED = 40
 _READINGS = 24
 _STEPS = [minutes * times.MINUTE for minutes in (5, 15, 30, 60, 120, 180, 360, 720, 1440)]
@@ -45,7 +39,9 @@ Cases = Mapping[str, Intervention]
 def tally(name: str, cases: Cases, before: Cases) -> Tally:
     states = Counter(each.state.name.lower() for each in cases.values())
     new = sum(id not in before for id in cases)
-    return Tally(name, **states, new=new, finished=sum(_finished(i, cases, before) for i in cases))
+    return Tally(
+        name, **states, new=new, finished=sum(is_finished(i, cases, before) for i in cases)
+    )
 
 
 def tallies(cases: Cases, before: Cases, label: Callable[[Intervention], str]) -> tuple[Tally, ...]:
@@ -99,7 +95,7 @@ def camps_among(areas: Iterable[Area]) -> tuple[Camp, ...]:
 
 
 def sites_among(areas: Iterable[Area]) -> tuple[str, ...]:
-    listed = _by_weight(each for each in areas if each.kind not in _UNLISTED)
+    listed = by_weight(each for each in areas if each.kind not in _UNLISTED)
     return _cut([area_title(each) for each in listed])
 
 
@@ -107,40 +103,12 @@ def shortfalls(moment: Moment, areas: Iterable[Area], start: int, end: int) -> t
     return _cut([*_backlog(moment, end), *_crowding(areas), *_asked(moment.whole, start)])
 
 
-def plan(
-    moment: Moment, before: Cases, areas: Iterable[Area], fixes: Sequence[Mapping[str, Fix]]
-) -> Plan:
-    """Open interventions, and those concluded within the period. `fixes` go post by post."""
-    cases = moment.whole.interventions
-    wanted = [each for id, each in cases.items() if each.open or _finished(id, cases, before)]
-    wanted.sort(key=lambda each: (not each.open, each.request.priority is not Priority.URGENT))
-    pins = [
-        InterventionPin(each.number, each.request.point, each.state, each.request.priority)
-        for each in wanted
-        if each.request.point
-    ]
-    squads = tuple(
-        SquadPin(each.name, fix.point, fix.time, each.status)
-        for board, known in zip(moment.boards, fixes, strict=True)
-        for each in board.squads.values()
-        if each.present and (fix := locate(each, known))
-    )
-    drawn, room, left_out = [], MAX_PLAN_VERTICES, max(len(pins) - MAX_PINS, 0)
-    for area in _by_weight(areas):
-        if (size := geometry.vertex_count(area.shape)) <= room:
-            drawn.append(Area(area.name, area.kind, area.shape))
-            room -= size
-        else:
-            left_out += 1
-    return Plan(tuple(pins[:MAX_PINS]), squads, tuple(drawn), len(wanted) - len(pins), left_out)
-
-
-def _finished(id: str, cases: Cases, before: Cases) -> bool:
+def is_finished(id: str, cases: Cases, before: Cases) -> bool:
     was = before.get(id)
     return cases[id].state is State.CONCLUDED and not (was and was.state is State.CONCLUDED)
 
 
-def _by_weight(areas: Iterable[Area]) -> list[Area]:
+def by_weight(areas: Iterable[Area]) -> list[Area]:
     return sorted(areas, key=lambda each: list(AreaKind).index(each.kind))
 
 

@@ -9,6 +9,7 @@ from app.domain.areas import Area
 from app.domain.coordinates import Point
 from app.domain.emergencies import Alert, Level
 from app.domain.interventions import Priority, Serial, State
+from app.domain.radio import Fix
 from app.domain.records import Fact, Part, Record
 from app.domain.squads import Status
 from app.domain.times import Instant
@@ -123,6 +124,7 @@ class Plan(Part, frozen=True):
 
     interventions: tuple[InterventionPin, ...] = ()
     squads: tuple[SquadPin, ...] = ()
+    van: Fix | None = None
     areas: tuple[Area, ...] = ()
     unplaced: Amount = 0
     """Interventions that belong on it, and have no coordinates."""

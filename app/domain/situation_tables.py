@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import StrEnum
+from math import ceil
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -70,15 +71,20 @@ class Table(Struct, frozen=True):
     def is_numeric(self, column: int) -> bool:
         return bool(self.rows) and isinstance(self.rows[0][column], int)
 
-    def widths(self, whole: int) -> list[int]:
+    def widths(self, whole: int, room_for: Callable[[str], float]) -> list[int]:
         """Of the columns, so that they fill `whole`. Words get what the numbers leave."""
         if self.topic is Topic.EVENTS:
-            return [whole // 6, whole - whole // 6]
-        numeric = [self.is_numeric(column) for column in range(len(self.columns))]
-        narrow = min(whole // 9, whole * 4 // 5 // max(sum(numeric), 1))
-        wide = (whole - narrow * sum(numeric)) // numeric.count(False)
-        _first, *rest = (narrow if each else wide for each in numeric)
-        return [whole - sum(rest), *rest]
+            first = ceil(room_for("00/00/0000 00:00") * 1.2)
+            return [first, whole - first]
+        numbers = [column for column in range(len(self.columns)) if self.is_numeric(column)]
+        least = whole // 9 if len(numbers) < 8 else 0
+        fixed = {
+            column: max(least, *map(ceil, map(room_for, ["00000", *self.columns[column].split()])))
+            for column in numbers
+        }
+        wide = max((whole - sum(fixed.values())) // (len(self.columns) - len(fixed)), 1)
+        _first, *rest = (fixed.get(column, wide) for column in range(len(self.columns)))
+        return [max(whole - sum(rest), 1), *rest]
 
 
 def title(issue: Issue | None, say: Say = str) -> str:

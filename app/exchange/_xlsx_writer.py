@@ -1,4 +1,4 @@
-"""Writing a workbook of one worksheet.
+"""Writing a workbook.
 
 The XML is written here rather than through openpyxl, which cuts long texts without a word, leaves
 `_x000D_` for Excel to misread, and takes several times as long over a large logbook.
@@ -10,6 +10,7 @@ import re
 import zipfile
 from collections.abc import Container, Iterable, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from app.exchange._grid import column_letters
 from app.exchange._records import Column, Value
@@ -21,11 +22,7 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _LINKS = f"{_SCHEMAS}/officeDocument/2006/relationships"
-_PARTS = {
-    "worksheet": "worksheets/sheet1.xml",
-    "styles": "styles.xml",
-    "sharedStrings": "sharedStrings.xml",
-}
+_SHARED_PARTS = {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
 
 # Cell styles, by position. The text format keeps `=1+1` a text even after someone edits the cell.
 _HEADING, _TEXT, _DATE, _NUMBER = 1, 2, 3, 4
@@ -33,10 +30,42 @@ _STRUCK = 3  # added to any of the last three
 _FORMATS = (49, 164, 0)
 
 
-def write_workbook(
-    title: str, columns: Sequence[Column], rows: Iterable[Sequence[Value]], struck: Container[int]
-) -> bytes:
+class Worksheet(NamedTuple):
+    """The rows numbered in `struck`, from 0, are struck through."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Iterable[Sequence[Value]]
+    struck: Container[int] = ()
+
+
+def write_workbook(*sheets: Worksheet) -> bytes:
     strings: dict[str, int] = {}
+    bodies = {
+        f"worksheets/sheet{n}.xml": _worksheet(each.columns, _rows(each, strings))
+        for n, each in enumerate(sheets, 1)
+    }
+    kinds = dict.fromkeys(bodies, "worksheet") | _SHARED_PARTS
+    texts = "".join(f'<si><t xml:space="preserve">{escape(text)}</t></si>' for text in strings)
+    parts = {
+        "[Content_Types].xml": _content_types(kinds),
+        "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
+        "xl/workbook.xml": _workbook([each.title for each in sheets]),
+        "xl/_rels/workbook.xml.rels": _relationships(kinds),
+        "xl/styles.xml": _styles(),
+        "xl/sharedStrings.xml": f"<sst {_MAIN}>{texts}</sst>",
+        **{f"xl/{name}": xml for name, xml in bodies.items()},
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, _DECLARATION + xml)
+    return content.getvalue()
+
+
+def _rows(sheet: Worksheet, strings: dict[str, int]) -> list[str]:
+    """Its texts are added to `strings`, which the worksheets share."""
+    _title, columns, rows, struck = sheet
     letters = [column_letters(index) for index in range(len(columns))]
 
     def cell(place: str, value: Value, shift: int) -> str:
@@ -60,21 +89,7 @@ def write_workbook(
 
     body = [row(1, [column.italian for column in columns], _HEADING - _TEXT)]
     body += (row(n + 2, values, _STRUCK if n in struck else 0) for n, values in enumerate(rows))
-    texts = "".join(f'<si><t xml:space="preserve">{escape(text)}</t></si>' for text in strings)
-    parts = {
-        "[Content_Types].xml": _content_types(),
-        "_rels/.rels": _relationships({"officeDocument": "xl/workbook.xml"}),
-        "xl/workbook.xml": _workbook(title),
-        "xl/_rels/workbook.xml.rels": _relationships(_PARTS),
-        "xl/styles.xml": _styles(),
-        "xl/sharedStrings.xml": f"<sst {_MAIN}>{texts}</sst>",
-        "xl/worksheets/sheet1.xml": _worksheet(columns, body),
-    }
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, xml in parts.items():
-            archive.writestr(name, _DECLARATION + xml)
-    return content.getvalue()
+    return body
 
 
 def pieces(text: str) -> list[str]:
@@ -107,11 +122,15 @@ def _worksheet(columns: Sequence[Column], rows: Sequence[str]) -> str:
     )
 
 
-def _workbook(title: str) -> str:
-    name = re.sub(r"""[\[\]:*?/\\"']""", " ", title)[:31].strip() or "Dati"
+def _workbook(titles: Sequence[str]) -> str:
+    names = (re.sub(r"""[\[\]:*?/\\"']""", " ", each)[:31].strip() or "Dati" for each in titles)
+    sheets = "".join(
+        f'<sheet name="{escape(name)}" sheetId="{n}" r:id="rId{n}"/>'
+        for n, name in enumerate(names, 1)
+    )
     return (
         f'<workbook {_MAIN} xmlns:r="{_LINKS}"><bookViews><workbookView/></bookViews><sheets>'
-        f'<sheet name="{escape(name)}" sheetId="1" r:id="rId1"/></sheets></workbook>'
+        f"{sheets}</sheets></workbook>"
     )
 
 
@@ -146,17 +165,17 @@ def _styles() -> str:
 def _relationships(targets: dict[str, str]) -> str:
     links = "".join(
         f'<Relationship Id="rId{n}" Type="{_LINKS}/{kind}" Target="{target}"/>'
-        for n, (kind, target) in enumerate(targets.items(), 1)
+        for n, (target, kind) in enumerate(targets.items(), 1)
     )
     return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _content_types() -> str:
+def _content_types(kinds: dict[str, str]) -> str:
     vendor = "application/vnd.openxmlformats"
     overrides = "".join(
         f'<Override PartName="/xl/{name}" '
         f'ContentType="{vendor}-officedocument.spreadsheetml.{kind}+xml"/>'
-        for kind, name in {"sheet.main": "workbook.xml", **_PARTS}.items()
+        for name, kind in {"workbook.xml": "sheet.main", **kinds}.items()
     )
     return (
         f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'

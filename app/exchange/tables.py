@@ -30,7 +30,7 @@ from app.exchange._headings import Vocabulary, continuation
 from app.exchange._loading import header_row, likeliest, load
 from app.exchange._records import Column, Preview, Problems, Row, Table, Value
 from app.exchange._rows import IsCaption, RowReader
-from app.exchange._xlsx_writer import CELL_LIMIT, pieces, write_workbook
+from app.exchange._xlsx_writer import CELL_LIMIT, Worksheet, pieces, write_workbook
 
 __all__ = [
     "Column",
@@ -139,7 +139,7 @@ def write_table(
     keys = [column.key for column in columns]
     cells = (list(map(row.get, keys)) for row in _reported(rows, progress))
     if chosen is Format.XLSX:
-        return save_document(path, write_workbook(title, columns, cells, struck))
+        return save_document(path, write_workbook(Worksheet(title, columns, cells, struck)))
     return save_document(path, write_delimited([column.italian for column in columns], cells))
 
 

@@ -12,6 +12,7 @@ from app.domain import times
 from app.domain._masking import Mask
 from app.domain._merging import Logged
 from app.domain._situation_course import Moment, Past, areas_of, moments, records_behind
+from app.domain._situation_plan import plan_of
 from app.domain.board import Board, Done
 from app.domain.catalogue import read_record
 from app.domain.dispatches import Stage
@@ -256,7 +257,7 @@ def _counted(
         sites=count.sites_among(areas),
         shortfalls=count.shortfalls(last, areas, start, end),
         course=tuple(course),
-        plan=count.plan(last, before, areas, fixes),
+        plan=plan_of(last, before, areas, fixes),
     )
 
 

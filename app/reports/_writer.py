@@ -4,6 +4,7 @@ import threading
 import zlib
 from collections.abc import Sequence
 from io import BytesIO
+from typing import TYPE_CHECKING
 
 from reportlab import rl_config
 from reportlab.lib.utils import ImageReader
@@ -13,6 +14,9 @@ from reportlab.pdfgen.canvas import Canvas
 from app.reports._fonts import font
 from app.reports._marks import PAGE_HEIGHT, PAGE_WIDTH, Page, Rule, Text
 from app.reports._meter import Meter
+
+if TYPE_CHECKING:
+    from reportlab.platypus.flowables import Flowable
 
 # ASCII85 makes files a quarter larger and is encoded in pure Python. It has no per-file switch.
 rl_config.useA85 = 0
@@ -45,6 +49,10 @@ class Writer:
         self._canvas._doc.info = _Undated()  # type: ignore[attr-defined]
         self._canvas.setTitle(title)
         self._files: dict[str, PDFStream] = {}
+
+    def place(self, drawing: "Flowable", x: float, bottom: float) -> None:
+        """On the page that is drawn next. `bottom` counts from its top, like every mark."""
+        drawing.drawOn(self._canvas, x, PAGE_HEIGHT - bottom)
 
     def draw(self, page: Page) -> None:
         for picture in page.pictures:

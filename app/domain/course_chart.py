@@ -1,0 +1,75 @@
+"""The chart of a report's course, in fractions of its box, for the screen and for paper."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from msgspec import Struct
+
+from app.domain import times
+from app.domain.language import N_
+from app.domain.situation import SituationReport
+from app.domain.situation_tables import Say
+
+_GRID_LINES = 4
+_TIME_LABELS = 4
+
+
+class Curve(Struct, frozen=True):
+    label: str
+    """Its name and its last value."""
+    points: Sequence[tuple[float, float]]
+    """From the left and from the bottom, each between 0 and 1."""
+
+
+class Chart(Struct, frozen=True):
+    curves: Sequence[Curve]
+    levels: Sequence[tuple[float, int]]
+    """The height and the value of each grid line."""
+    moments: Sequence[tuple[float, str]]
+    period: float
+    """Where the report's period starts. It runs to the right edge."""
+
+
+def charts(report: SituationReport, say: Say = str) -> list[Chart]:
+    """Interventions, and then people in the field. None while there is no course to show."""
+    course = report.course
+    if len(course) < 2 or course[-1].time - course[0].time < times.MINUTE:
+        return []
+    first, span = course[0].time, course[-1].time - course[0].time
+    across = [(each.time - first) / span for each in course]
+    # The ends fall at odd times, and their labels would stick out.
+    inner = [each.time for each, x in zip(course, across, strict=True) if 0.1 < x < 0.9]
+    stride = max(1, -(-len(inner) // _TIME_LABELS))
+    moments = [((each - first) / span, _label(each, span)) for each in inner[::stride]]
+    found = []
+    for series in (
+        {
+            N_("Interventi aperti"): [each.open for each in course],
+            N_("Conclusi"): [each.concluded for each in course],
+        },
+        {N_("Unità in campo"): [each.people for each in course]},
+    ):
+        step = _step(max(map(max, series.values())))
+        top = step * _GRID_LINES
+        curves = [
+            Curve(
+                f"{say(name)}: {values[-1]}",
+                [(x, value / top) for x, value in zip(across, values, strict=True)],
+            )
+            for name, values in series.items()
+        ]
+        levels = [(value / top, value) for value in range(0, top + 1, step)]
+        found.append(Chart(curves, levels, moments, min(max((report.start - first) / span, 0), 1)))
+    return found
+
+
+def _step(highest: int) -> int:
+    steps: Iterator[int] = (each * 10**power for power in count() for each in (1, 2, 3, 5))
+    return next(each for each in steps if each * _GRID_LINES >= highest)
+
+
+def _label(time: int, span: int) -> str:
+    moment = times.local(time)
+    if span <= times.DAY:
+        return f"{moment:%H:%M}"
+    return f"{moment:%d/%m %H:%M}" if span <= 12 * times.DAY else f"{moment:%d/%m}"
