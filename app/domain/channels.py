@@ -143,29 +143,30 @@ def clean_channel(channel: Channel) -> Channel:
 
 
 def needed_in(zone: str, channels: Iterable[ListedChannel]) -> list[ListedChannel]:
-    """For a province: its own, its region's and the national ones, in that order.
+    """A province's own, the regional channel, the national ones, then the region's others.
 
     A region also needs those of all its provinces.
     """
-    order = [zone, region_of(zone), "", *(REGIONS[zone].provinces if zone in REGIONS else ())]
-    found = [each for each in channels if each.channel.zone in order and not each.removed]
-    return sorted(found, key=lambda each: order.index(each.channel.zone))
+    here = [each for each in channels if not each.removed]
+
+    def of(*zones: str) -> list[ListedChannel]:
+        return [each for each in here if each.channel.zone in zones]
+
+    regional = of(region_of(zone)) if zone else []
+    if zone in REGIONS:
+        return [*regional[:1], *of(""), *of(*REGIONS[zone].provinces), *regional[1:]]
+    return [*(of(zone) if zone else []), *regional[:1], *of(""), *regional[1:]]
 
 
 def search_channels(channels: Iterable[ListedChannel], typed: str) -> list[ListedChannel]:
-    """A word matches the beginning of a word, and a number only the same number."""
+    """By whole words, so that «Roma» is not in Romagna; failing that, by their beginnings."""
 
-    def holds(each: ListedChannel) -> bool:
-        channel = each.channel
-        places = map(zone_name, (channel.zone, region_of(channel.zone)))
-        own = _words(" ".join((channel.name, numbers(channel), channel.notes, each.use, *places)))
-        return all(
-            word in own if word.isdigit() else any(one.startswith(word) for one in own)
-            for word in wanted
-        )
+    def begins(word: str, own: list[str]) -> bool:
+        return word in own if word.isdigit() else any(one.startswith(word) for one in own)
 
-    wanted = _words(typed)
-    return list(filter(holds, channels))
+    wanted, described = _words(typed), [(each, _words_of(each)) for each in channels]
+    whole = [each for each, own in described if set(wanted) <= set(own)]
+    return whole or [each for each, own in described if all(begins(w, own) for w in wanted)]
 
 
 def find_channel(channels: Sequence[ListedChannel], typed: str) -> ListedChannel:
@@ -190,6 +191,12 @@ def find_channel(channels: Sequence[ListedChannel], typed: str) -> ListedChannel
         "«{name}» può essere più di un canale: {names}. Aggiungi la provincia o la regione."
     )
     raise Refused(message.format(name=typed.strip()[:40], names=", ".join(names + more)))
+
+
+def _words_of(listed: ListedChannel) -> list[str]:
+    channel = listed.channel
+    places = map(zone_name, (channel.zone, region_of(channel.zone)))
+    return _words(" ".join((channel.name, numbers(channel), channel.notes, listed.use, *places)))
 
 
 def _words(text: str) -> list[str]:

@@ -24,8 +24,8 @@ from app.reports._paper import (
 # It hangs above the radio, and is read from a chair.
 _NUMBER = Style(13, 16, bold=True)
 _NAME = Style(10, 13, bold=True)
-_CHANNELS = {"Canale": 172, "VHF": 55, "PUMA": 55, "Impiego e note": 230}
-_SQUADS = {"Squadra": 172, "Radio": 110, "Telefono": 90, "Provenienza": 140}
+_CHANNELS = {"Canale": 212, "VHF": 50, "PUMA": 50, "Impiego e note": 200}
+_SQUADS = {"Squadra": 212, "Radio": 100, "Telefono": 90, "Provenienza": 110}
 
 
 def radio_plan_pages(

@@ -2,15 +2,20 @@
 
 import os
 import shutil
+import socket
 import subprocess
+import time
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from app.domain.signals import TONE_PROTOCOLS
+from app.domain.squads import Card, Status
 from app.radio.codecs import _g711, rtp
 from app.radio.codecs.selcall import call_audio
 from app.radio.codecs.wav import decode_wav
+from app.radio.service import Service, State
 from benchmarks import tones as bench
 from tests.radio.tones import digits_in, link
 
@@ -24,6 +29,41 @@ LAWS = {"alaw": rtp.Law.A, "mulaw": rtp.Law.MU}
 def ffmpeg(form, data, *output):
     command = ["ffmpeg", "-v", "error", "-f", form, "-ar", "8000", "-i", "-", *map(str, output)]
     return subprocess.run(command, input=data, stdout=subprocess.PIPE, check=True).stdout
+
+
+def until(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def test_a_status_that_ffmpeg_sends_as_rtp_moves_the_squad(post):
+    with socket.socket(type=socket.SOCK_DGRAM) as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    settings = replace(link(layout="IIIIISS"), url=f"rtp://127.0.0.1:{port}")
+    squad = post.squads.check_in(Card("APS 1", radios=("11200",))).value
+    overs = {
+        Status.EN_ROUTE: ("01", "-c", "pcm_alaw", "-af", "asetnsamples=160"),
+        Status.ON_SCENE: ("02", "-c", "pcm_mulaw"),
+    }
+    service = Service(post, lambda: None)
+    service.start(saved=False)
+    try:
+        service.add_temporary(settings)
+        until(lambda: service.states()[0].state is State.UP)
+        for status, (code, *coding) in overs.items():
+            post.radio.map_code(code, status)
+            # The audio ends with the last tone, so only the timer can close the call.
+            audio = call_audio(f"11200{code}", settings, error=0.01, first_ms=700)
+            ffmpeg(
+                "f32le", audio.tobytes(), *coding, "-f", "rtp", f"{settings.url}?rtcpport={port}"
+            )
+            until(lambda s=status: post.board.read().squads[squad.id].status is s)
+    finally:
+        service.stop()
+    assert [each.status for each in post.board.read().radio.heard["11200"]] == [1, 2]
 
 
 @pytest.mark.parametrize("name", LAWS)
