@@ -89,6 +89,10 @@ def list_emergencies(session: Session) -> None:
 @click.argument("which")
 @click.pass_obj
 def use(session: Session, which: str) -> None:
+    _answer(session, session.post.emergencies.select(find_own(session, which).id))
+
+
+def find_own(session: Session, which: str) -> Emergency:
     emergencies = session.post.emergencies
     found = [each for each in emergencies.own() if _is_meant(each, which)]
     if not found and any(_is_meant(each, which) for each in emergencies.all()):
@@ -101,7 +105,7 @@ def use(session: Session, which: str) -> None:
             else _("«{which}» non è un'emergenza di questo PC: vedi «campale emergency list».")
         )
         raise Refused(message.format(which=which[:60]))
-    _answer(session, emergencies.select(found[0].id))
+    return found[0]
 
 
 @emergency.command("set", help=N_("Cambia nome, CODEM, stato o livello dell'emergenza in corso."))

@@ -25,6 +25,9 @@ _COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
 @option("--interventions", is_flag=True, help=N_("L'elenco degli interventi."))
 @option("--intervention", metavar="NUMBER", help=N_("La scheda di un intervento."))
 @option("--people", is_flag=True, help=N_("L'elenco delle persone."))
+@option("--agenda", is_flag=True, help=N_("L'agenda delle riunioni, da affiggere."))
+@option("--activities", is_flag=True, help=N_("Le attività aperte, da affiggere."))
+@option("--contacts", is_flag=True, help=N_("La rubrica, da affiggere; tutta con --personal."))
 @option("--post", "other", metavar="NAME", help=N_("Di un altro posto di comando."))
 @option("--personal", is_flag=True, help=N_("Con interventi e persone, anche i dati personali."))
 @option("--images", is_flag=True, help=N_("Aggiunge in coda le immagini allegate."))
@@ -48,6 +51,9 @@ def print_diario(
     interventions: bool,
     intervention: str | None,
     people: bool,
+    agenda: bool,
+    activities: bool,
+    contacts: bool,
     other: str | None,
     personal: bool,
     images: bool,
@@ -66,6 +72,9 @@ def print_diario(
         ("--interventions", interventions, jobs.What.INTERVENTIONS),
         ("--intervention", intervention is not None, jobs.What.INTERVENTION),
         ("--people", people, jobs.What.PEOPLE),
+        ("--agenda", agenda, jobs.What.AGENDA),
+        ("--activities", activities, jobs.What.ACTIVITIES),
+        ("--contacts", contacts, jobs.What.CONTACTS),
     ]
     chosen = {flag: what for flag, given, what in choices if given}
     if len(chosen) > 1 and set(chosen) not in _COMPATIBLE:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from app.domain.board import Board
 from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -21,3 +22,10 @@ def refuse_if_switched(post: Post, emergency: Emergency) -> None:
     """The window or another command may choose another emergency during a long read."""
     if post.emergencies.current().id != emergency.id:
         raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))
+
+
+def snapshot(post: Post, target: Path) -> tuple[Emergency, Board]:
+    post.folder.refuse_as_target(target)
+    emergency, board = post.emergencies.current(), post.board.read()
+    refuse_if_switched(post, emergency)
+    return emergency, board

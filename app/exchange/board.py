@@ -1,6 +1,5 @@
 """Moves squads and interventions between a post and a file."""
 
-import re
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -10,32 +9,29 @@ from msgspec.structs import replace
 
 from app._files import save_document
 from app.domain import times
-from app.domain.board import Board
 from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
 from app.domain.forces import presence_hours
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
-from app.domain.text import fold
 from app.exchange import _board_columns as known
 from app.exchange import _presence
 from app.exchange._board_reading import BoardReader
-from app.exchange._cells import is_blank
+from app.exchange._exercise_mark import is_exercise, write_marked
 from app.exchange._geojson import write_geojson
 from app.exchange._grid import excerpt, phase
-from app.exchange._guards import refuse_if_real, refuse_if_switched
+from app.exchange._guards import refuse_if_real, refuse_if_switched, snapshot
 from app.exchange._headings import plain
 from app.exchange._intervention_rows import intervention_row
-from app.exchange._log_columns import EXERCISE, EXERCISE_MARK
+from app.exchange._log_columns import EXERCISE
 from app.exchange._squad_rows import squad_row
 from app.exchange._surveying import Content, read_content
-from app.exchange.tables import Column, Format, Value, write_table
+from app.exchange.tables import Format
 from app.post import Imported, Post
 
 _SAMPLE_ROWS = 20
 _PROBLEMS_LISTED = 100
 _GEOJSON = ".geojson"
-_EXERCISE_TITLE = re.compile(r"esercitazione|\bexercise\b")
 
 
 class Subject(StrEnum):
@@ -175,18 +171,18 @@ def export(
     if suffix not in export_suffixes(subject):
         message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
         raise Refused(message.format(name=path.name, choices=", ".join(export_suffixes(subject))))
-    emergency, board = _snapshot(post, path)
+    emergency, board = snapshot(post, path)
     coded = suffix in (Format.JSONL, _GEOJSON)
     stamp = _iso if coded else _label
     if subject == Subject.SQUADS:
         rows = [squad_row(each, stamp, coded=coded) for each in board.squads.values()]
         columns = [*known.SQUADS, *known.SQUADS_NOT_IMPORTED]
-        return _write(path, emergency, "Squadre", columns, rows, progress)
+        return write_marked(path, emergency, "Squadre", columns, rows, progress)
     listed = board.interventions.values()
     rows = [intervention_row(each, board, stamp, coded=coded) for each in listed]
     columns = [each for each in known.INTERVENTIONS if personal or each not in known.CALLER]
     if suffix != _GEOJSON:
-        return _write(path, emergency, "Interventi", columns, rows, progress)
+        return write_marked(path, emergency, "Interventi", columns, rows, progress)
     keys = [column.key for column in columns if column.key not in ("lat", "lon")]
     mark = {EXERCISE.key: True} if emergency.exercise else {}
     features = (
@@ -198,51 +194,17 @@ def export(
 
 def export_presence(post: Post, path: Path) -> Path:
     """Each person's hours day by day up to now, with their totals."""
-    emergency, board = _snapshot(post, path)
+    emergency, board = snapshot(post, path)
     rows = _presence.presence_rows(presence_hours(board, post.now()))
-    return _write(path, emergency, "Presenze", _presence.COLUMNS, rows, unwatched)
+    return write_marked(path, emergency, "Presenze", _presence.COLUMNS, rows, unwatched)
 
 
 def _reader(
     post: Post, emergency: Emergency, survey: Survey, mapping: Sequence[str]
 ) -> BoardReader:
-    if _is_exercise(survey._content):
+    if is_exercise(survey._content):
         refuse_if_real(emergency, survey.path)
     return BoardReader(post, survey._content, _FIELDS[survey.subject], mapping)
-
-
-def _is_exercise(content: Content) -> bool:
-    """By the file's own headings, so that no choice of columns can take the mark away."""
-    marks = [heading for heading, key in content.recognised.items() if key == EXERCISE.key]
-    cells = {row[heading] for row in content.rows for heading in marks}
-    return any(_EXERCISE_TITLE.search(fold(title)) for title in content.titles) or any(
-        not is_blank(cell) and plain(cell) not in ("no", "n", "false", "falso", "0")
-        for cell in cells
-    )
-
-
-def _snapshot(post: Post, target: Path) -> tuple[Emergency, Board]:
-    post.folder.refuse_as_target(target)
-    emergency, board = post.emergencies.current(), post.board.read()
-    refuse_if_switched(post, emergency)
-    return emergency, board
-
-
-def _write(
-    path: Path,
-    emergency: Emergency,
-    title: str,
-    columns: Sequence[Column],
-    rows: Sequence[dict[str, Value]],
-    progress: Progress,
-) -> Path:
-    columns = [column for column in columns if column is not EXERCISE]
-    if emergency.exercise:
-        mark = True if path.suffix.lower() == Format.JSONL else EXERCISE_MARK
-        rows = [{**row, EXERCISE.key: mark} for row in rows]
-        # First, where nobody can miss it.
-        columns, title = [EXERCISE, *columns], f"{EXERCISE_MARK} - {title}"
-    return write_table(path, columns, rows, title=title, progress=progress)
 
 
 def _iso(time: int | None) -> str | None:

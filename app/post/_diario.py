@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -112,6 +113,18 @@ class Diario:
         """The entry with this id, or the only one whose id begins so."""
         with self._store.reading() as reader:
             return _find(Logbook(reader), id)
+
+    def latest(self, ids: Sequence[str]) -> list[Line]:
+        """These entries, each as last corrected. One that has not arrived yet is left out."""
+        with self._store.reading() as reader:
+            book, found = Logbook(reader), []
+            for id in ids:
+                with suppress(Refused):
+                    line = _find(book, id)
+                    while line.amended_by and not line.struck_out:
+                        line = _find(book, line.amended_by)
+                    found.append(line)
+            return found
 
     def lines(
         self,

@@ -29,14 +29,13 @@ from app.reports._layout1 import (
 )
 from app.reports._marks import Page
 from app.reports._meter import Meter
-from app.reports._paper import MARK, NARROW, frame, heading_strips, remark
+from app.reports._paper import MARK, NARROW, WEEKDAYS, frame, heading_strips, remark
 from app.reports._situation import add_situation
 
 _TITLES = (TITLES[0], "Foglio", "Funzione", *TITLES[1:])
 _COLUMNS = (40, 38, 66, 70, 158, 82, 58)
 _DATED_COLUMNS = (51, 38, 66, 70, 147, 82, 58)
 _HALVES = (WIDTH // 2, WIDTH // 2)
-_WEEKDAYS = ("Lunedì", "Martedì", "Mercoledì", "Giovedì", "Venerdì", "Sabato", "Domenica")
 
 
 def chronology_pages(
@@ -49,7 +48,7 @@ def chronology_pages(
     flow, columns, done = Flow(), titles(_COLUMNS, _TITLES), 0
     flow.add(*heading_strips(heading, field("PERIODO", period or "–"), field("VOCI", total)))
     for day, group in groupby(entries, lambda listed: listed.day):
-        title = f"{_WEEKDAYS[day.weekday()]} {date_label(day)}"
+        title = f"{WEEKDAYS[day.weekday()]} {date_label(day)}"
         rows = (_row(listed, _COLUMNS, listed.row.time) for listed in group)
         flow.open_table([band(title), columns], next(rows), [band(title, continued=True), columns])
         for row in rows:

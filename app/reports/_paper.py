@@ -24,6 +24,7 @@ NARROW = Style(8, 10)
 NARROW_STRONG = Style(8, 10, bold=True)
 MARK = Style(7.5, 9.5, bold=True)
 NONE = "–"
+WEEKDAYS = ("Lunedì", "Martedì", "Mercoledì", "Giovedì", "Venerdì", "Sabato", "Domenica")
 
 Cells = list[list[Span]]
 

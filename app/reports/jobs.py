@@ -24,6 +24,7 @@ from app.reports._forces import forces_pages
 from app.reports._intervention_card import card_pages
 from app.reports._interventions import interventions_pages
 from app.reports._meter import Meter
+from app.reports._papers import activities_pages, agenda_pages, contacts_pages
 from app.reports._people import people_pages
 from app.reports._radio_plan import radio_plan_pages
 from app.reports._writer import write_pages
@@ -40,6 +41,9 @@ class What(StrEnum):
     OPEN_INTERVENTIONS = "open-interventions"
     INTERVENTION = "intervention"
     PEOPLE = "people"
+    AGENDA = "agenda"
+    ACTIVITIES = "activities"
+    CONTACTS = "contacts"
     RADIO_PLAN = "radio-plan"
 
 
@@ -49,8 +53,12 @@ _OF_THE_BOARD = {
     What.OPEN_INTERVENTIONS: "interventi aperti",
     What.INTERVENTION: "intervento",
     What.PEOPLE: "persone",
+    What.AGENDA: "agenda",
+    What.ACTIVITIES: "attività",
+    What.CONTACTS: "rubrica",
     What.RADIO_PLAN: "piano radio",
 }
+_IMPERSONAL = (What.FORCES, What.RADIO_PLAN, What.AGENDA, What.ACTIVITIES)
 
 
 class Order(Struct, frozen=True):
@@ -66,7 +74,7 @@ class Order(Struct, frozen=True):
     intervention: str = ""
     """For `What.INTERVENTION`: its id or field number."""
     personal: bool = False
-    """Also print the details of callers and of the people listed."""
+    """Also print the details of callers, of the people listed and of private contacts."""
     emergency: str = ""
     """The id of another post's, to print that and not the current one."""
 
@@ -197,13 +205,19 @@ def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter:
         board, now = other.board, other.heard(now) or now
         history_of = partial(post.neighbours.history, order.emergency)
     laying_out = meter.part(0, 0.5)
-    personal = order.personal and order.what not in (What.FORCES, What.RADIO_PLAN)
+    personal = order.personal and order.what not in _IMPERSONAL
     if order.what is What.FORCES:
         pages = forces_pages(heading, board, now, laying_out)
     elif order.what is What.RADIO_PLAN:
         pages = radio_plan_pages(heading, board, now, post.channels.all(emergency=order.emergency))
     elif order.what is What.PEOPLE:
         pages = people_pages(heading, board, now, laying_out, personal=personal)
+    elif order.what is What.AGENDA:
+        pages = agenda_pages(heading, board, now)
+    elif order.what is What.ACTIVITIES:
+        pages = activities_pages(heading, board, now)
+    elif order.what is What.CONTACTS:
+        pages = contacts_pages(heading, board, now, laying_out, personal=personal)
     elif order.what is What.INTERVENTION:
         if not order.intervention.strip():
             raise Refused(_("Indica l'intervento da stampare, per esempio P1-0042."))

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from app.domain import times
+from app.domain.agenda import open_activities
 from app.domain.entries import Line
 from app.domain.forces import due_for_relief
 from app.domain.language import _, ngettext
@@ -20,6 +21,7 @@ from app.ui._forms import Form, SignerBox
 from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling, title_row
+from app.ui._papers.naming import activity_item
 from app.ui._screen import Screen, Shell
 
 if TYPE_CHECKING:
@@ -66,7 +68,7 @@ class HandoverScreen(Screen):
             (Label(_("Cambio turno"), "title"), 1),
             Button(_("Stampa le consegne"), self.print, icon="printer"),
         )
-        self.situation, self.board = Paragraph("", "heading"), ItemList(_("Squadre e interventi"))
+        self.situation, self.board = Paragraph("", "heading"), ItemList(_("Situazione"))
         self._board_card = framed(self.board)
         page = column(
             heading,
@@ -124,22 +126,30 @@ class HandoverScreen(Screen):
             return
         board, now = self.desk.board, self.desk.post.now()
         quiet, still_open = unheard(board, now), open_interventions(board)
+        activities = {each.id: each for each in open_activities(board)}
         counts = {
             _("Senza contatto"): len(quiet),
             _("Da avvicendare in 48 ore"): len(due_for_relief(board, now)),
             _("Interventi aperti"): len(still_open),
             _("Persone disperse"): len(still_missing(board)),
+            _("Attività aperte"): len(activities),
         }
         said = (f"{name}: {count}" for name, count in counts.items())
         self.situation.setText(naming.joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
-        self.situation.setVisible(bool(board.squads or board.interventions or board.people))
+        self.situation.setVisible(
+            any((board.squads, board.interventions, board.people, activities))
+        )
 
         def describe(id: str) -> Item:
+            if id in activities:
+                item = activity_item(activities[id], now)
+                return item._replace(detail=naming.joined(_("Attività"), item.detail))
             if id in board.squads:
                 return naming.squad_item(board, board.squads[id], now)
             return naming.intervention_item(board, board.interventions[id], now)
 
-        self.board.show_keys([*(w.squad.id for w in quiet), *(e.id for e in still_open)], describe)
+        keys = [*(w.squad.id for w in quiet), *activities, *(e.id for e in still_open)]
+        self.board.show_keys(keys, describe)
         self._board_card.setVisible(bool(self.board.keys))
 
     def print(self) -> None:

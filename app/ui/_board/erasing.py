@@ -15,7 +15,11 @@ from app.ui._screen import Shell
 
 
 def ask(
-    screen: BoardScreen, title: str, erase: Callable[[str], Done[Any]], drafts: Sequence[str]
+    screen: BoardScreen,
+    title: str,
+    erase: Callable[[str], Done[Any]],
+    drafts: Sequence[str],
+    note: str = "",
 ) -> None:
     """`drafts` begin the keys of unfinished forms that may hold the same details."""
 
@@ -34,7 +38,7 @@ def ask(
     def wire(made: Editor) -> None:
         made.saved.connect(lambda _done: _reach_the_copies(screen.shell))
 
-    note = _(
+    note = note or _(
         "I dati personali spariscono dall'archivio e dalle prossime copie; interventi e conteggi "
         "restano. Stampe, file esportati e testi scritti nel diario non cambiano."
     )

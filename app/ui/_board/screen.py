@@ -107,12 +107,18 @@ class BoardScreen(Screen):
         """Called off the window's thread."""
         return []
 
+    def appendix(self, key: str) -> str:
+        """What follows the description. Called off the window's thread."""
+        return naming.history_text(self.history(key), self.desk.post.now())
+
     def enter(self) -> None:
         if self.panels.is_home:
             self._searched()
         (self.list if self.panels.is_home else self.panels.current).setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
+        # The appendix may quote entries that have been corrected since.
+        self._shown = (self._shown[0], "")
         self.refresh()
 
     def back(self) -> None:
@@ -263,14 +269,13 @@ class BoardScreen(Screen):
             if not same or item is None:
                 self.text.setPlainText(shown[1])
             if item:
-                found = partial(self._show_history, shown)
-                self.desk.reader.submit(partial(self.history, key), found, self.desk.report)
+                found = partial(self._show_appendix, shown)
+                self.desk.reader.submit(partial(self.appendix, key), found, self.desk.report)
 
-    def _show_history(self, shown: tuple[str, str], steps: list[Step]) -> None:
+    def _show_appendix(self, shown: tuple[str, str], appendix: str) -> None:
         if shown == self._shown:
             scrolled = self.text.verticalScrollBar().value()
-            history = naming.history_text(steps, self.desk.post.now())
-            self.text.setPlainText(f"{shown[1]}\n\n{history}".strip())
+            self.text.setPlainText(f"{shown[1]}\n\n{appendix}".strip())
             self.text.verticalScrollBar().setValue(scrolled)
 
     def _act(self, position: int) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame
 
 from app.domain import times
+from app.domain.agenda import activities_from
 from app.domain.entries import KIND_NAMES, Attachment, Line
 from app.domain.errors import CampaleError
 from app.domain.language import _
@@ -36,6 +37,8 @@ class Details(QFrame):
     correct_wanted = Signal()
     strike_wanted = Signal()
     follow_wanted = Signal()
+    activity_wanted = Signal()
+    activity_chosen = Signal(str)
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -55,10 +58,15 @@ class Details(QFrame):
         self.strike = Button(_("Annulla la voce"), self.strike_wanted.emit)
         self.follow = Button("", self.follow_wanted.emit)
         self.related = Button("", self._show_related)
+        self.activity = Button(_("Crea un'attività"), self.activity_wanted.emit)
+        self.linked = Button(
+            _("Vedi l'attività"), lambda: self.activity_chosen.emit(self._linked())
+        )
         keys = {self.correct: Key.CORRECT, self.strike: Key.STRIKE, self.follow: Key.FOLLOW}
+        keys[self.activity] = Key.ACTIVITY
         for button, key in keys.items():
             button.setToolTip(key.label)
-        actions = Flow(self.correct, self.strike, self.follow, self.related)
+        actions = Flow(*keys, self.linked, self.related)
         heading = title_row(self.title, self.closed.emit)
         self.setLayout(column(heading, (self.body, 1), self.files, actions, margin=10))
         self.setFocusProxy(self.body)
@@ -70,9 +78,10 @@ class Details(QFrame):
         except CampaleError as error:
             self._desk.report(error)
             return
-        if line == self.line:
+        same, self.line, entry = line == self.line, line, line.entry
+        self.linked.setVisible(bool(self._linked()))
+        if same:
             return
-        self.line, entry = line, line.entry
         self.title.setText(times.full_label(entry.time))
         self.body.setPlainText(_described(line))
         self.files.show_items(
@@ -87,9 +96,18 @@ class Details(QFrame):
         self.correct.setVisible(amendable)
         self.strike.setVisible(amendable)
         self.follow.setVisible(not line.amended_by and not line.placeholder)
+        self.activity.setVisible(not line.amended_by and not line.placeholder)
         self.follow.rename(_("Segna come risolta") if line.follow_up else _("Segna da seguire"))
         self.related.setVisible(bool(line.amended_by or entry.amends))
         self.related.rename(_("Vedi la modifica") if line.amended_by else _("Vedi l'originale"))
+
+    def _linked(self) -> str:
+        """The latest activity that started from this entry, or from the one that it corrects."""
+        assert self.line
+        amends = self.line.entry.amends
+        ids = (self.line.id, *([amends.entry] if amends else ()))
+        found = [each for id in ids for each in activities_from(self._desk.board, id)]
+        return found[-1].id if found else ""
 
     def _read_again(self) -> None:
         if self.line and self.isVisible():

@@ -61,6 +61,7 @@ class DiarioScreen(Screen):
         Key.CORRECT.bind(self, self._correct)
         Key.STRIKE.bind(self, self._strike)
         Key.FOLLOW.bind(self, self._follow)
+        Key.ACTIVITY.bind(self, self._start_activity)
 
     @cached_property
     def details(self) -> Details:
@@ -69,6 +70,8 @@ class DiarioScreen(Screen):
         panel.correct_wanted.connect(self._correct)
         panel.strike_wanted.connect(self._strike)
         panel.follow_wanted.connect(self._follow)
+        panel.activity_wanted.connect(self._start_activity)
+        panel.activity_chosen.connect(self._show_activity)
         return panel
 
     @cached_property
@@ -112,6 +115,10 @@ class DiarioScreen(Screen):
 
     def change_operator(self) -> None:
         self.panels.open(self.take_desk)
+
+    def open_entry(self, id: str) -> None:
+        self.list.reveal(id, select=True)
+        self._show_entry(id)
 
     def pick_squad(self) -> None:
         self.panels.go_home()
@@ -238,6 +245,14 @@ class DiarioScreen(Screen):
         if line := self._target():
             follow_up = self.desk.post.diario.follow_up
             self.desk.write(partial(follow_up, line.id, open=not line.follow_up))
+
+    def _start_activity(self) -> None:
+        from app.ui._papers.forms import new_activity
+
+        new_activity(self.desk, self.panels, self._target())
+
+    def _show_activity(self, id: str) -> None:
+        self.shell.go(Key.PAPERS, lambda screen: screen.show_item("activities", id))
 
     def _amended(self, panel: QWidget, id: str) -> None:
         if self.panels.current is panel:
