@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from app.domain.areas import AreaKind
 from app.domain.board import Board
 from app.domain.coordinates import Point
 from app.domain.interventions import CLOSED, Priority, State
@@ -23,12 +24,13 @@ class MarkerKind(StrEnum):
     INTERVENTION = "intervention"
     SQUAD = "squad"
     VAN = "van"
+    AREA = "area"
 
 
 class Marker(Struct, frozen=True, gc=False):
     kind: MarkerKind
     id: str
-    """The intervention's or the squad's; `VAN`; or the key of a radio that no squad lists."""
+    """Of the intervention, squad or area; `VAN`; or the key of a radio that no squad lists."""
     label: str
     point: Point
     x: float
@@ -41,6 +43,7 @@ class Marker(Struct, frozen=True, gc=False):
     """Of the position, in whole minutes' worth of milliseconds."""
     stale: bool = False
     emergency: bool = False
+    area: AreaKind | None = None
 
     @property
     def closed(self) -> bool:
@@ -61,7 +64,7 @@ class Cluster(Struct, frozen=True, gc=False):
 
 
 def markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
-    """Everything that has a position, what most needs attention first."""
+    """Squads, van and interventions that have a position, what most needs attention first."""
     return radio_markers(board, fixes, now) + intervention_markers(board)
 
 

@@ -18,6 +18,7 @@ class HelpScreen(Screen):
             Key.STATUS: _("Squadre e interventi"),
             Key.HANDOVER: _("Turno e stampa"),
             Key.DIARIO: _("Muoversi"),
+            Key.LOCATE: _("Mappa"),
         }
         cards, grid = [], QGridLayout()
         for key in Key:

@@ -77,6 +77,11 @@ class Key(Enum):
     THEME = ("Ctrl+Shift+N", N_("Tema diurno o notturno"))
     HELP = ("F1", N_("Questo elenco"))
 
+    LOCATE = ("Ctrl+Shift+P", N_("Mostra in mappa l'intervento o la squadra scelti"))
+    FIT = ("Home", N_("Inquadra tutto; frecce, + e - muovono, Invio sceglie sotto il mirino"))
+    MEASURE = ("Ctrl+Shift+D", N_("Misura una distanza"))
+    AREAS = ("Ctrl+Shift+L", N_("Zone e siti: disegna, importa, esporta"))
+
     @property
     def sequences(self) -> list[QKeySequence]:
         return QKeySequence.listFromString(self.value[0])

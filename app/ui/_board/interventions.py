@@ -5,6 +5,7 @@ from functools import partial
 
 from app.domain import worklists
 from app.domain.board import Board, Done, Step
+from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.interventions import FIELD_LABELS, Intervention, Outcome, State
 from app.domain.language import _
@@ -109,9 +110,13 @@ class InterventionsScreen(BoardScreen):
         self.bind_to_selected(Key.ASSIGN, lambda: self._opened(self.selected))
         self.bind_to_selected(Key.CONCLUDE, self._outcome)
         self.bind_to_selected(Key.HAND, self._hand)
+        self.bind_to_selected(Key.LOCATE, self._locate)
 
     def new(self) -> None:
         request.take(self.panels)
+
+    def new_at(self, point: Point) -> None:
+        request.take_at(self.panels, point)
 
     def edit(self) -> None:
         request.edit(self.panels, self._current)
@@ -153,6 +158,8 @@ class InterventionsScreen(BoardScreen):
         ]
         actions.append(Action(_("Concludi") if each.open else _("Esito"), self._outcome))
         actions += [Action(_("Modifica"), self.edit), Action(_("Numero SO115"), self._so115)]
+        if each.request.point:
+            actions.append(Action(_("Mostra in mappa"), self._locate))
         if each.state is State.WAITING:
             actions.append(Action(_("Richiamato"), self._called_back))
         if not each.open or each.state is State.SUSPENDED:
@@ -192,6 +199,7 @@ class InterventionsScreen(BoardScreen):
             Action(_("Stampa gli interventi aperti"), still_open),
             Action(_("Stampa tutti gli interventi"), self.print),
             *[Action(_("Affida a un altro posto"), self._hand)] * bool(self.selected),
+            *[Action(_("Salva come messaggio CAP…"), self._save_cap)] * bool(self.selected),
             Action(_("Tipologie…"), self._types),
             Action(_("Importa…"), partial(self.import_file, "INTERVENTIONS")),
             self.export_action(_("Esporta in Excel…"), "INTERVENTIONS", ".xlsx"),
@@ -236,6 +244,14 @@ class InterventionsScreen(BoardScreen):
     def _hand(self) -> None:
         number = self._current.number
         self.shell.go(Key.POSTS, lambda screen: screen.hand(number))
+
+    def _locate(self) -> None:
+        self.shell.go(Key.MAP, lambda screen: screen.show_intervention(self.selected))
+
+    def _save_cap(self) -> None:
+        from app.ui._alerts.outgoing import save_message
+
+        save_message(self, self.selected)
 
     def _so115(self) -> None:
         each = self._current

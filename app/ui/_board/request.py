@@ -28,7 +28,7 @@ _TEXTS = ("address", "comune", "locality", "description", "type", "so115", "note
 _PAUSE_MS = 200
 
 
-def take(panels: Panels) -> None:
+def take(panels: Panels) -> Editor:
     editor = panels.editor(NEW, _("Registra la richiesta"), _new_fields, wire=_wire)
 
     def plan(_values: Values) -> Work:
@@ -37,6 +37,23 @@ def take(panels: Panels) -> None:
 
     editor.line("type").offer(editor.desk.board.types)
     editor.begin("", _("Nuova richiesta"), _values(Request(), Caller()), plan)
+    return editor
+
+
+def take_at(panels: Panels, point: Point) -> None:
+    """A request that was being written keeps all but its point and comune."""
+
+    def find() -> str:
+        return _unambiguous(found) if (found := places.comune_at(point)) else ""
+
+    def show(name: str) -> None:
+        if editor.values["comune"] == before:
+            editor.line("comune").setText(name)
+
+    editor = take(panels)
+    before = editor.values["comune"]
+    editor.line("point").setText(format_point(point))
+    editor.desk.reader.submit(find, show, editor.desk.report)
 
 
 def edit(panels: Panels, old: Intervention) -> None:
@@ -135,12 +152,15 @@ def _near(editor: Editor) -> Point | None:
     return places.centre_of_province(codem[5:7]) if codem[5:7].isalpha() else None
 
 
+def _unambiguous(comune: places.Comune) -> str:
+    is_alone = len(places.find(comune.name)) == 1
+    return comune.name if is_alone else f"{comune.name} ({comune.province})"
+
+
 def _complete(editor: Editor, typed: str) -> None:
     def find() -> list[str]:
         found = places.complete(typed, near=_near(editor)) if typed.strip() else []
-        return [
-            c.name if len(places.find(c.name)) == 1 else f"{c.name} ({c.province})" for c in found
-        ]
+        return [_unambiguous(each) for each in found]
 
     def show(names: list[str]) -> None:
         if editor.line("comune").text() == typed:

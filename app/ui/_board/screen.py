@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from app.reports.jobs import Printout
     from app.ui._board.importing import ImportPanel
 
-_MOST_ACTIONS = 14
+_MOST_ACTIONS = 15
 _TYPING_PAUSE_MS = 120
 
 

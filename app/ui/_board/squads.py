@@ -65,6 +65,7 @@ class SquadsScreen(BoardScreen):
         super().__init__(shell, _("Squadre"), _("Squadra"), _views(), self.pad)
         self.pad.recorded.connect(self._recorded)
         self.list.typed.connect(self._typed)
+        self.bind_to_selected(Key.LOCATE, self._locate)
 
     def new(self) -> None:
         squad_card.check_in(self.panels)
@@ -120,7 +121,10 @@ class SquadsScreen(BoardScreen):
         if self.desk.board.squads[key].card.radios:
             write = partial(self.shell.go, Key.RADIO, lambda screen: screen.write_to(key))
             actions.append(Action(_("Testo via radio"), write))
-        if not self.desk.board.squads[key].present:
+        squad = self.desk.board.squads[key]
+        if not squad.away and locate(squad, self.desk.fixes):
+            actions.append(Action(_("Mostra in mappa"), self._locate))
+        if not squad.present:
             actions.insert(0, Action(_("È arrivata"), partial(self.run, arrive)))
         return actions
 
@@ -139,6 +143,9 @@ class SquadsScreen(BoardScreen):
             self.export_action(_("Esporta in Excel…"), "SQUADS", ".xlsx"),
             self.export_action(_("Esporta in CSV…"), "SQUADS", ".csv"),
         ]
+
+    def _locate(self) -> None:
+        self.shell.go(Key.MAP, lambda screen: screen.show_squad(self.selected))
 
     def _typed(self, key: str) -> None:
         if self.selected and self.panels.is_home:

@@ -1,0 +1,164 @@
+"""Finds a place for each marker and name in a view, so that none covers another."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from msgspec import Struct
+from PySide6.QtGui import QImage
+
+from app.domain.language import _
+from app.domain.markers import Cluster, Marker, MarkerKind, age_label
+from app.domain.projection import Viewport
+from app.post.basemap import Name, Rank
+from app.ui._kit.controls import shortened
+from app.ui._map import signs
+from app.ui._map.style import AREAS, Style
+
+_CELL = 64
+_LONGEST_LABEL = 36
+# Up first, then around.
+_ASIDE = [
+    (math.sin(n * math.tau / 8), -math.cos(n * math.tau / 8)) for n in (0, 1, 7, 2, 6, 3, 5, 4)
+]
+_NAME_SIZES = {Rank.REGION: 11, Rank.CAPOLUOGO: 13, Rank.COMUNE: 12, Rank.LOCALITY: 11}
+_CLOSE = 12
+Box = tuple[float, float, float, float]
+
+
+class Placed(Struct, frozen=True, gc=False):
+    """A picture tied to a pixel of the view. It keeps its size and offset when the view zooms."""
+
+    picture: QImage
+    x: float
+    y: float
+    dx: float = 0
+    dy: float = 0
+    """With `dx`, from that pixel to the picture's centre."""
+    radius: float = 0
+    members: Sequence[Marker] = ()
+
+
+class _Room:
+    def __init__(self) -> None:
+        self._cells: dict[tuple[int, int], list[Box]] = defaultdict(list)
+
+    def is_free(self, box: Box) -> bool:
+        left, top, right, bottom = box
+        for cell in self._cells_of(box):
+            for other in self._cells[cell]:
+                if left < other[2] and other[0] < right and top < other[3] and other[1] < bottom:
+                    return False
+        return True
+
+    def take(self, box: Box) -> None:
+        for cell in self._cells_of(box):
+            self._cells[cell].append(box)
+
+    def _cells_of(self, box: Box) -> Iterator[tuple[int, int]]:
+        return product(
+            range(int(box[0] // _CELL), int(box[2] // _CELL) + 1),
+            range(int(box[1] // _CELL), int(box[3] // _CELL) + 1),
+        )
+
+
+class Placing:
+    """Whatever is placed first has the best place."""
+
+    def __init__(self, view: Viewport, style: Style) -> None:
+        self._view, self._style, self._room = view, style, _Room()
+        self.signs: list[Placed] = []
+        self.texts: list[Placed] = []
+
+    def sign(self, cluster: Cluster) -> None:
+        """One whose own place is taken steps aside; the view draws a line back to it."""
+        x, y = self._view.place(cluster.first.x, cluster.first.y)
+        sign = signs.sign_of(cluster.first, len(cluster.members))
+        radius = sign.radius * self._style.size
+        half, dx, dy = radius * (0.85 if sign.shape == "diamond" else 1) + 1, 0.0, 0.0
+        if not self._room.is_free(_around(x, y, half, half)):
+            reaches = (radius + 22 * self._style.size, radius + 46 * self._style.size)
+            ways = ((right * reach, down * reach) for reach in reaches for right, down in _ASIDE)
+            free = (w for w in ways if self._room.is_free(_around(x + w[0], y + w[1], half, half)))
+            dx, dy = next(free, (0, 0))
+        self._room.take(_around(x + dx, y + dy, half, half))
+        picture = signs.sign_picture(sign, self._style)
+        self.signs.append(Placed(picture, x, y, dx, dy, radius, cluster.members))
+
+    def label(self, sign: Placed) -> None:
+        marker, colours = sign.members[0], self._style.colours
+        text, ink, others = _short(marker.label), colours.ink, len(sign.members) - 1
+        if marker.kind is MarkerKind.INTERVENTION and others:
+            return
+        if others:
+            text = f"{text} +{others}"
+        if marker.age is not None:
+            text = f"{text} · {age_label(marker.age)}"
+        if marker.emergency:
+            text, ink = _("EMERGENZA {squad}").format(squad=text), colours.red.ink
+        elif marker.area is not None:
+            ink = self._style.ink(AREAS[marker.area].tone)
+        elif marker.stale or marker.closed:
+            ink = colours.muted
+        strong = not (marker.stale or marker.closed)
+        look = (text, 14 if marker.emergency else 11, strong)
+        self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), sign.radius + 1.5)
+
+    def caption(self, marker: Marker) -> None:
+        """The name of a zone, which has no sign."""
+        assert marker.area
+        ink, place = self._style.ink(AREAS[marker.area].tone), self._view.place(marker.x, marker.y)
+        self._write((_short(marker.label), 12, True), ink, *place, (0, 0), 0, 20, 40)
+
+    def name(self, name: Name) -> None:
+        colours, close = self._style.colours, self._view.zoom >= _CLOSE
+        size, x, y = _NAME_SIZES[name.rank] + 2 * close, name.x, name.y
+        if name.rank is Rank.REGION:
+            self._write((name.text.upper(), size, True), colours.muted, x, y, (0, 0), 0, 10)
+            return
+        strong = name.rank is Rank.CAPOLUOGO or (close and name.rank is Rank.COMUNE)
+        dot = _around(x, y, 3, 3)
+        has_dot = self._room.is_free(dot)
+        # A town under markers is the one that matters: its name looks farther for a place.
+        gaps = (4,) if has_dot else (22, 44) if self._is_marked(x, y) else ()
+        ink = colours.ink if strong else colours.muted
+        if self._write((name.text, size, strong), ink, x, y, (0, 0), *gaps, air=5) and has_dot:
+            self._room.take(dot)
+            self.texts.append(Placed(signs.dot_picture(3.5 if strong else 2.5, self._style), x, y))
+
+    def _is_marked(self, x: float, y: float) -> bool:
+        few = self.signs[:60]
+        return any(abs(s.x + s.dx - x) < 30 and abs(s.y + s.dy - y) < 30 for s in few)
+
+    def _write(
+        self,
+        look: tuple[str, int, bool],
+        ink: str,
+        x: float,
+        y: float,
+        offset: tuple[float, float],
+        *gaps: float,
+        air: float = 0,
+    ) -> bool:
+        """Right, left, below or above, at the first of the `gaps` that has room."""
+        width, height = signs.text_size(*look, self._style)
+        for gap in gaps:
+            across, down = gap + width / 2, gap + height / 2
+            ways = ((across, 0), (-across, 0), (0, down), (0, -down)) if gap else ((0, 0),)
+            for right, below in ways:
+                dx, dy = offset[0] + right, offset[1] + below
+                if self._room.is_free(_around(x + dx, y + dy, width / 2, height / 2)):
+                    self._room.take(_around(x + dx, y + dy, width / 2 + air, height / 2 + air))
+                    picture = signs.text_picture(*look, ink, self._style)
+                    self.texts.append(Placed(picture, x, y, dx, dy))
+                    return True
+        return False
+
+
+def _around(x: float, y: float, across: float, down: float) -> Box:
+    return x - across, y - down, x + across, y + down
+
+
+def _short(text: str) -> str:
+    return shortened(" ".join(text[:300].split()), _LONGEST_LABEL)

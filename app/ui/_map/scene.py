@@ -1,0 +1,207 @@
+"""Composes a view off the window's thread. A frame then has only to copy pictures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from msgspec import Struct
+from PySide6.QtGui import QImage
+
+from app.domain.areas import AreaKind, AreaSet, area_title
+from app.domain.board import Board
+from app.domain.coordinates import Point
+from app.domain.errors import CampaleError
+from app.domain.geometry import in_force
+from app.domain.language import _
+from app.domain.markers import (
+    Cluster,
+    Marker,
+    MarkerKind,
+    cluster,
+    intervention_markers,
+    radio_markers,
+)
+from app.domain.projection import Viewport, project
+from app.domain.radio import Fix
+from app.post import basemap
+from app.ui._map import ground
+from app.ui._map.figures import Drawn, Figures
+from app.ui._map.placing import Placed, Placing
+from app.ui._map.style import AREAS, ZONES, Style
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+    from app.exchange.tiles import TileFile
+
+_APART = 36
+_CROWDED = 250
+_SMALL = 36
+_MOST_LABELS = 160
+_IMPORTANCE = {kind: index for index, kind in enumerate(AREAS)}
+
+
+class Layer(StrEnum):
+    OPEN = "open"
+    CLOSED = "closed"
+    SQUADS = "squads"
+    AREAS = "areas"
+    NAMES = "names"
+
+
+class Thing(NamedTuple):
+    kind: MarkerKind
+    id: str
+
+
+class Order(Struct, frozen=True):
+    view: Viewport
+    style: Style
+    board: Board
+    fixes: Mapping[str, Fix]
+    now: int
+    hidden: frozenset[Layer]
+    selected: Thing | None
+    tiles: str
+
+
+class Ground(Struct, frozen=True):
+    picture: QImage
+    credit: str
+    has_tiles: bool
+    trouble: str
+
+
+class Scene(Struct, frozen=True):
+    view: Viewport
+    ground: Ground
+    areas: Sequence[Drawn]
+    signs: Sequence[Placed]
+    """The most important first."""
+    texts: Sequence[Placed]
+
+
+class Composer:
+    """Keeps what the next scene may use again. `compose` is for one thread."""
+
+    def __init__(self) -> None:
+        self.figures = Figures()
+        self._interventions: tuple[object, list[Marker]] = (None, [])
+        self._ground: tuple[object, Ground] | None = None
+        self._tiles: TileFile | None = None
+
+    def areas(self, order: Order) -> list[Drawn]:
+        shown = Layer.AREAS not in order.hidden
+        return [
+            each
+            for each in self.figures.of(order.board.kept(AreaSet))
+            if (shown and in_force(each.area, order.now))
+            or order.selected == (MarkerKind.AREA, each.id)
+        ]
+
+    def markers(self, order: Order) -> list[Marker]:
+        """No filter hides an emergency, or what is selected."""
+        known, interventions = self._interventions
+        if known is not order.board.interventions:
+            interventions = intervention_markers(order.board)
+            self._interventions = order.board.interventions, interventions
+        radios = radio_markers(order.board, order.fixes, order.now)
+        found = [m for m in radios if m.emergency] + interventions
+        found += [m for m in radios if not m.emergency]
+        if not order.hidden:
+            return found
+        return [
+            m
+            for m in found
+            if _layer(m) not in order.hidden or m.emergency or (m.kind, m.id) == order.selected
+        ]
+
+    def compose(self, order: Order) -> Scene:
+        view, areas = order.view, self.areas(order)
+        sites, zones = _area_markers(areas, view)
+        placing = Placing(view, order.style)
+        for each in _clusters(self.markers(order) + sites, order):
+            placing.sign(each)
+        labelled = sorted(placing.signs, key=lambda sign: _label_rank(sign.members[0], order))
+        first = [sign for sign in labelled[:_MOST_LABELS] if not sign.members[0].closed]
+        for sign in first:
+            placing.label(sign)
+        for zone in zones[:_MOST_LABELS]:
+            placing.caption(zone)
+        for name in () if Layer.NAMES in order.hidden else basemap.names(view):
+            placing.name(name)
+        for sign in labelled[len(first) : _MOST_LABELS]:
+            placing.label(sign)
+        return Scene(view, self._ground_for(order, areas), areas, placing.signs, placing.texts)
+
+    def _ground_for(self, order: Order, areas: list[Drawn]) -> Ground:
+        key = (order.view, order.style, order.tiles, [(a.area.kind, a.figure) for a in areas])
+        if self._ground is None or self._ground[0] != key or self._ground[1].trouble:
+            tiles, trouble = self._draw_tiles(order)
+            credits = [basemap.CREDIT, self._tiles.attribution if self._tiles and tiles else ""]
+            picture = ground.draw(order.view, order.style, tiles, areas)
+            credit = " · ".join(filter(None, reversed(credits)))
+            self._ground = key, Ground(picture, credit, tiles is not None, trouble)
+        return self._ground[1]
+
+    def _draw_tiles(self, order: Order) -> "tuple[Image | None, str]":
+        if not order.tiles:
+            self._tiles = None
+            return None, ""
+        from app.exchange.tiles import TileFile
+
+        try:
+            if self._tiles is None or self._tiles.path != Path(order.tiles):
+                self._tiles = TileFile(Path(order.tiles))
+            return self._tiles.draw(order.view, order.style.ratio)
+        except CampaleError as error:
+            self._tiles = None
+            return None, str(error)
+
+
+def _layer(marker: Marker) -> Layer:
+    if marker.kind is MarkerKind.INTERVENTION:
+        return Layer.CLOSED if marker.closed else Layer.OPEN
+    return Layer.SQUADS
+
+
+def _label_rank(marker: Marker, order: Order) -> tuple[bool, bool, bool, bool]:
+    is_selected = (marker.kind, marker.id) == order.selected
+    return marker.closed, not marker.emergency, not is_selected, marker.age is None
+
+
+def _area_markers(areas: Sequence[Drawn], view: Viewport) -> tuple[list[Marker], list[Marker]]:
+    """Those that get a sign, and the zones that are large enough to do with a name."""
+    sites: list[Marker] = []
+    zones: list[Marker] = []
+    box = view.box()
+    for each in sorted(areas, key=lambda each: _IMPORTANCE[each.area.kind]):
+        area, figure = each.area, each.figure
+        if not figure.meets(box):
+            continue
+        is_zone = area.kind in ZONES and not area.shape.points
+        is_large = is_zone and figure.span * view.scale > _SMALL
+        title = area_title(area, _) if is_zone or not area.name else area.name
+        label = title if area.name or area.kind is not AreaKind.OTHER else ""
+        for point in [Point(*vertex) for vertex in area.shape.points] or [figure.centre]:
+            x, y = project(point.lat, point.lon)
+            marker = Marker(MarkerKind.AREA, each.id, label, point, x, y, area=area.kind)
+            (zones if is_large else sites).append(marker)
+    return sites, zones
+
+
+def _clusters(markers: list[Marker], order: Order) -> Iterator[Cluster]:
+    """Those in the view. The selected marker leaves its cluster, so that it can be seen."""
+    left, top, right, bottom = order.view.box()
+    apart = _APART * order.style.size * (1.5 if len(markers) > _CROWDED else 1)
+    # In half steps, so that a pinch does not shuffle them at every frame.
+    for each in cluster(markers, int(order.view.zoom * 2) / 2, apart):
+        if left <= each.first.x <= right and top <= each.first.y <= bottom:
+            members = each.members
+            if order.selected and len(members) > 1:
+                chosen = [m for m in members if (m.kind, m.id) == order.selected]
+                if 0 < len(chosen) < len(members):
+                    yield Cluster(chosen)
+                    members = [m for m in members if (m.kind, m.id) != order.selected]
+            yield Cluster(members)
