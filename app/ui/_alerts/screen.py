@@ -1,6 +1,41 @@
-from app.ui._screen import Screen
+"""CAP messages: those received, those that go out, and the feeds."""
+
+from app.domain.alert_threads import to_answer
+from app.domain.language import _
+from app.ui._alerts.feeds import Feeds
+from app.ui._alerts.outgoing import Outgoing
+from app.ui._alerts.received import Received
+from app.ui._alerts.watcher import AlertWatcher
+from app.ui._board.screen import BoardScreen
+from app.ui._paged import PagedScreen
+from app.ui._screen import Shell
 
 
-class AlertsScreen(Screen):
-    def enter(self) -> None:
-        self.setFocus()
+class AlertsScreen(PagedScreen):
+    def __init__(self, shell: Shell) -> None:
+        pages = {
+            "received": (_("Ricevuti"), Received),
+            "outgoing": (_("In uscita"), Outgoing),
+            "feeds": (_("Feed"), self._feeds),
+        }
+        super().__init__(shell, pages)
+
+    def show_waiting(self) -> None:
+        page = self._shown("received")
+        page.show_view("all")
+        for first in to_answer(self.desk.board)[:1]:
+            page.select(first.id)
+
+    def begin(self, key: str) -> None:
+        self._shown(key).new()
+
+    def _shown(self, key: str) -> BoardScreen:
+        self.show_page(key)
+        page = self.page(key)
+        assert isinstance(page, BoardScreen)
+        return page
+
+    def _feeds(self, shell: Shell) -> Feeds:
+        watcher = self.window().findChild(AlertWatcher)
+        assert watcher, "it is made with the first frame, before any key can lead here"
+        return Feeds(shell, watcher)

@@ -1,0 +1,176 @@
+"""What holds CAP messages: an XML document, an Atom or RSS feed, or a zip of those."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from msgspec import Struct
+
+from app.domain.alerts import Arrival
+from app.domain.errors import Refused
+from app.domain.language import _
+from app.domain.progress import Progress, unwatched
+from app.exchange import _xml
+from app.exchange._cap_reading import children, is_alert, read_alert, text
+from app.exchange._grid import excerpt
+from app.exchange._xlsx_reader import _DAMAGE
+
+MAX_SIZE = 32 * 2**20
+MAX_MESSAGES = 10_000
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_INSIDE = (".xml", ".cap", ".atom", ".rss")
+_FEEDS = ("feed", "rss", "rdf")
+_RELATIONS = ("edit-media", "enclosure", "alternate")
+
+
+class Link(NamedTuple):
+    """An entry whose message is elsewhere. `version` changes when the entry does."""
+
+    url: str
+    version: str
+
+
+class Contents(Struct):
+    arrivals: list[Arrival] = []
+    problems: list[str] = []
+    """One for each message that could not be read."""
+    links: list[Link] = []
+    next_page: str = ""
+
+
+def read_contents(content: bytes, origin: str, progress: Progress = unwatched) -> Contents:
+    """Nothing is fetched. One bad message among several does not cost the others."""
+    if len(content) > MAX_SIZE:
+        raise _too_large()
+    found = Contents()
+    if not content.startswith(_ZIP):
+        _read(_xml.parse(content), origin, found, progress)
+        return found
+    for name, member in _members(content):
+        progress(0, 1)
+        try:
+            root = _xml.parse(member)
+            # A bulletin's archive also holds the XML that describes its shapefiles.
+            if _xml.local_name(root).lower() in _FEEDS or _alerts_in(root):
+                _read(root, origin, found, unwatched)
+        except Refused as refusal:
+            found.problems.append(f"{excerpt(name)}: {refusal}")
+        _refuse_if_many(len(found.arrivals))
+    if not (found.arrivals or found.problems or found.links):
+        raise Refused(_("L'archivio non contiene messaggi CAP."))
+    return found
+
+
+def _read(root: Element, origin: str, found: Contents, progress: Progress) -> None:
+    if _xml.local_name(root).lower() in _FEEDS:
+        _read_feed(root, origin, found, progress)
+        return
+    alerts = [root] if is_alert(root) else _alerts_in(root)
+    if not alerts:
+        message = _("Il contenuto è XML, ma non CAP, Atom né RSS: comincia con «{tag}».")
+        raise Refused(message.format(tag=excerpt(_xml.local_name(root))))
+    _refuse_if_many(len(alerts))
+    if len(alerts) == 1:
+        found.arrivals.append(read_alert(alerts[0], origin))
+        return
+    for number, alert in enumerate(alerts, 1):
+        progress(number, len(alerts))
+        try:
+            found.arrivals.append(read_alert(alert, origin))
+        except Refused as refusal:
+            found.problems.append(_in_entry(number, refusal))
+
+
+def _alerts_in(parent: Element) -> list[Element]:
+    """At any depth: an envelope such as EDXL-DE may be around them."""
+    return [each for each in parent.iter() if is_alert(each) and len(each)]
+
+
+def _read_feed(root: Element, origin: str, found: Contents, progress: Progress) -> None:
+    holders = [root, *children(root, "channel")]
+    entries = [e for each in holders for name in ("entry", "item") for e in children(each, name)]
+    _refuse_if_many(len(entries))
+    for link in (each for holder in holders for each in children(holder, "link")):
+        if link.get("rel", "").strip().lower() == "next":
+            found.next_page = link.get("href", "").strip()
+    for number, entry in enumerate(entries, 1):
+        progress(number, len(entries))
+        try:
+            if alerts := _alerts_in(entry) or list(_escaped(entry)):
+                found.arrivals += [read_alert(each, origin) for each in alerts]
+            elif url := _link(entry):
+                names = ("id", "guid", "updated", "published", "pubDate", "title")
+                found.links.append(Link(url, " ".join(text(entry, each) for each in names)))
+            else:
+                raise Refused(_("Non contiene un messaggio CAP, né il suo indirizzo."))
+        except Refused as refusal:
+            found.problems.append(_in_entry(number, refusal))
+        _refuse_if_many(len(found.arrivals))
+
+
+def _escaped(entry: Element) -> Iterator[Element]:
+    """Some feeds carry the message as text."""
+    for each in (*children(entry, "content"), *children(entry, "description")):
+        said = (each.text or "").strip()
+        if said.startswith("<") and "urn:oasis:names:tc:emergency:cap" in said:
+            yield from _alerts_in(_xml.parse(said.encode()))
+
+
+def _link(entry: Element) -> str:
+    """One that says it is CAP comes first, and one that says it is a web page never does."""
+    ranked = []
+    for each in entry:
+        name, type = _xml.local_name(each).lower(), each.get("type", "").lower()
+        url = each.get("href") or each.get("url") or each.get("src")
+        url = (url or (each.text if name == "link" else "") or "").strip()
+        relation = each.get("rel", "alternate").strip().lower() if name == "link" else "enclosure"
+        if name in ("link", "enclosure", "content") and url:
+            if "cap" in type or "common-alerting" in type:
+                ranked.append((-1, url))
+            elif relation in _RELATIONS and (not type or ("xml" in type and "html" not in type)):
+                ranked.append((_RELATIONS.index(relation), url))
+    return min(ranked, key=lambda each: each[0], default=(0, ""))[1]
+
+
+def _in_entry(number: int, refusal: Refused) -> str:
+    return _("Voce {number}: {cause}").format(number=number, cause=refusal)
+
+
+def _members(content: bytes) -> Iterator[tuple[str, bytes]]:
+    """Nothing is unpacked to disk, and the limit is on the bytes that really come out."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            room = MAX_SIZE
+            real = (e for e in archive.infolist() if not e.filename.startswith("__MACOSX/"))
+            chosen = [each for each in real if each.filename.lower().endswith(_INSIDE)]
+            _refuse_if_many(len(chosen))
+            for each in chosen:
+                # Python unpacks the other methods whole, whatever length is asked for.
+                plain = each.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+                if each.flag_bits & 1 or not plain:
+                    raise Refused(
+                        _(
+                            "L'archivio ha una password o una compressione insolita. "
+                            "Estrai i file e importa quelli."
+                        )
+                    )
+                with archive.open(each) as file:
+                    member = file.read(room + 1)
+                if (room := room - len(member)) < 0:
+                    raise _too_large()
+                yield each.filename, member
+    except _DAMAGE as error:
+        raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
+
+
+def _refuse_if_many(count: int) -> None:
+    if count > MAX_MESSAGES:
+        message = _("Ci sono più di {limit} messaggi CAP in una volta sola. Dividili in più file.")
+        raise Refused(message.format(limit=MAX_MESSAGES))
+
+
+def _too_large() -> Refused:
+    message = _("Il file supera i {limit} MB. Dividilo in più file.")
+    return Refused(message.format(limit=MAX_SIZE // 2**20))
