@@ -18,11 +18,12 @@ NOT_TRANSMITTED = N_("La radio collegata non è riuscita a trasmettere.")
 _SPELLINGS = {
     **dict.fromkeys("‘’‚′´", "'"),
     **dict.fromkeys("“”„″«»", '"'),
-    **dict.fromkeys("‐‑‒–—−•·", "-"),
+    **dict.fromkeys("‐‑‒–—−", "-"),
     **{letter + "\u0300": letter + "'" for letter in "aeiouAEIOU"},
-    **{"e\u0301": "e'", "E\u0301": "E'", "€": "EUR", "°": " gradi ", "×": "x", "⁄": "/"},
-    **{"ß": "ss", "đ": "d", "Đ": "D", "ł": "l", "Ł": "L", "ø": "o", "Ø": "O", "\ufffd": "?"},
-    **{"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "²": "^2", "³": "^3", "→": "->"},
+    **{letter + "\u0301": letter + "'" for letter in "eE"},
+    **dict(zip("đĐłŁøØµ×°•·\ufffd", "dDlLoOux^**?", strict=True)),
+    **dict(zip("ß€…→²³", ("ss", "EUR", "...", "->", "^2", "^3"), strict=True)),
+    **dict(zip("½¼¾", (" 1/2", " 1/4", " 3/4"), strict=True)),
 }
 
 
@@ -58,10 +59,9 @@ def _respelled(char: str, below: int) -> str:
         return char
     if spelling := _SPELLINGS.get(unicodedata.normalize("NFD", char)):
         return spelling
-    parts = unicodedata.normalize("NFKD", char)
-    # Only a letter may lose its marks: without its stroke, ≠ says the opposite.
-    bare = "".join(p for p in parts if not (char.isalpha() and unicodedata.combining(p)))
-    return bare if bare.strip() and bare.isascii() else char
+    bare = "".join(p for p in unicodedata.normalize("NFKD", char) if not unicodedata.combining(p))
+    # Only letters: made plain, ≠ would say the opposite and 10⁴ would be 104.
+    return bare if char.isalpha() and bare.isascii() and bare.isalpha() else char
 
 
 def cannot_carry(char: str) -> Refused:
@@ -89,10 +89,12 @@ def numbered(line: str, limit: int) -> list[str]:
 
 
 class Message:
-    """It has got as far as the slowest of its parts."""
+    """It has got as far as the slowest of its parts. A `quiet` one gives no news."""
 
-    def __init__(self, ticket: str, radio: str, payloads: Sequence[bytes]) -> None:
-        self.ticket, self.radio = ticket, radio
+    def __init__(
+        self, ticket: str, radio: str, payloads: Sequence[bytes], *, quiet: bool = False
+    ) -> None:
+        self.ticket, self.radio, self.quiet = ticket, radio, quiet
         self.state = Delivery.QUEUED
         self.parts = [Part(self, payload) for payload in payloads]
 
@@ -120,7 +122,8 @@ class Part:
         if order(whole) <= order(self.message.state):
             return []
         self.message.state = whole
-        return [self.message.news(cause if whole is Delivery.FAILED else "")]
+        news = self.message.news(cause if whole is Delivery.FAILED else "")
+        return [] if self.message.quiet else [news]
 
     def fail(self, cause: str) -> list[Signal]:
         return self.reach(Delivery.FAILED, cause)

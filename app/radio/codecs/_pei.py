@@ -7,7 +7,8 @@ from typing import NamedTuple
 from app.domain.language import N_, _
 from app.domain.signals import Delivery, Signal
 from app.radio.codecs import _sds
-from app.radio.codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Part
+from app.radio.codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Message, Part
+from app.radio.codecs._recent import remember
 from app.radio.codecs.base import Output, Packet
 
 # Never ATZ, on which a radio may reboot, nor AT+CTOM, which changes its operating mode.
@@ -22,8 +23,9 @@ _HAND_BACK = tuple(f"AT+CTSP=0,3,{protocol}" for protocol in _sds.PROTOCOL_IDS)
 KEEP_ALIVE = 10.0
 _TIME_OUT, _SEND_TIME_OUT = 3.0, 10.0
 _ON_AIR = 2.0
+"""How long the next command waits for the radio's late word, which may never come."""
 _CONFIRMATION = 60.0
-_MOST_REPLIES = 500
+_MOST_REPLIES = _MOST_UNCONFIRMED = 500
 _BUSY = "42"
 _CAUSES = {
     "30": N_("La radio collegata è fuori copertura."),
@@ -44,9 +46,9 @@ class _Command(NamedTuple):
 _PROBE = _Command("AT")
 
 
-def _transmission(to: str, payload: bytes, part: Part | None) -> list[_Command]:
+def _transmission(to: str, part: Part) -> list[_Command]:
     """The payload travels in hexadecimal, so nothing in it can end the command."""
-    is_tsi = int(len(to) > 8)
+    payload, is_tsi = part.payload, int(len(to) > 8)
     is_status = _sds.reference_of(payload) is None
     service = f"13,{is_tsi}" if is_status else f"12,{is_tsi},0,0,0"
     return [
@@ -98,11 +100,12 @@ class Dialogue:
         return signals + self._drop_queued(_(LINK_CLOSED))
 
     def send(self, to: str, part: Part) -> None:
-        self._messages.append(_transmission(to, part.payload, part))
+        self._messages.append(_transmission(to, part))
 
     def reply(self, to: str, payload: bytes) -> None:
         if self._running:
-            self._replies.append(_transmission(to, payload, None))
+            (part,) = Message("", to, [payload], quiet=True).parts
+            self._replies.append(_transmission(to, part))
 
     def echoed(self) -> None:
         """Echo was switched off, so the radio has restarted and forgotten the rest as well."""
@@ -120,7 +123,7 @@ class Dialogue:
         if self._running and not self._set_up:
             self.start()
         if result == "OK":
-            if asked.transmits and asked.part and asked.part.state is Delivery.QUEUED:
+            if self._running and asked.part in self._unconfirmed:
                 self._not_before = now + _ON_AIR
             return []
         if code in _CAUSES:
@@ -139,8 +142,8 @@ class Dialogue:
         return None
 
     def settled(self, part: Part) -> None:
-        """Its report has come, so the late word need not."""
-        if self._unconfirmed.pop(part, None) is not None and not self._unconfirmed:
+        """Its report has come, so the next need not wait for the late word."""
+        if part is next(reversed(self._unconfirmed), None):
             self._not_before = 0.0
 
     def advance(self, now: float) -> Output:
@@ -150,7 +153,7 @@ class Dialogue:
         self._asked = command
         self._deadline = now + (_SEND_TIME_OUT if command.transmits else _TIME_OUT)
         if command.transmits and command.part:
-            self._unconfirmed[command.part] = now + _CONFIRMATION
+            remember(self._unconfirmed, command.part, now + _CONFIRMATION, _MOST_UNCONFIRMED)
         line = command.line if command.transmits else command.line + "\r"
         return Output(signals, [Packet(line.encode("ascii"))])
 

@@ -11,7 +11,13 @@ from app.radio.codecs._sds_text import LATIN_1, UCS_2, Text, read_text
 
 DATA_SERVICE, STATUS_SERVICE = 12, 13
 SHORT_REPORTS = range(0x7C00, 0x8000)
-_SIMPLE_TEXTS, _LIP, _TEXT, _IMMEDIATE_TEXT, _TEXT_WITH_HEADER = (0x02, 0x09), 0x0A, 0x82, 0x89, 0x8A
+_SIMPLE_TEXTS, _LIP, _TEXT, _IMMEDIATE_TEXT, _TEXT_WITH_HEADER = (
+    (0x02, 0x09),
+    0x0A,
+    0x82,
+    0x89,
+    0x8A,
+)
 PROTOCOL_IDS = (*_SIMPLE_TEXTS, _TEXT, _IMMEDIATE_TEXT, _TEXT_WITH_HEADER, _LIP)
 _TRANSFER, _REPORT, _ACK = 0, 1, 2
 _RECEIVED, _CONSUMED = 0x00, 0x02
@@ -119,5 +125,7 @@ def write_text(text: str, reference: int) -> list[bytes]:
 
 
 def reference_of(message: bytes) -> int | None:
-    """Of one that `write_text` made. A status has none."""
-    return message[2] if len(message) > 2 else None
+    """Of a text, report or acknowledgement of ours. A status has none."""
+    if len(message) == 2:
+        return None
+    return message[2] if message[1] >> 4 == _TRANSFER else message[3]

@@ -79,7 +79,9 @@ class TetraCodec(Codec):
 
     def lost(self, now: float) -> Output:
         # A payload states its length, so it can be trusted without its line end.
-        signals = self._read(self._line, now) if _HEX.fullmatch(self._line.decode("latin-1")) else []
+        signals = (
+            self._read(self._line, now) if _HEX.fullmatch(self._line.decode("latin-1")) else []
+        )
         self._line, self._header, self._heard = b"", None, None
         signals += self._gatherer.overdue(now, everything=True)
         return Output(signals + self._dialogue.lose())
@@ -135,7 +137,9 @@ class TetraCodec(Codec):
             # The grant that follows a call's announcement is the same over.
             announced, self._announced = self._announced, ""
             self._talker = _ssi(numbers.get(5)) or announced
-            return [] if announced and self._talker == announced else [Signal(Kind.CALL, self._talker)]
+            return (
+                [] if announced and self._talker == announced else [Signal(Kind.CALL, self._talker)]
+            )
         elif name in ("CDTXC", "CTCR"):
             talker, self._talker, self._announced = self._talker, "", ""
             return [Signal(Kind.CALL_END, talker)]

@@ -3,7 +3,6 @@
 import select
 import threading
 import time
-from contextlib import suppress
 from typing import Self
 
 from app.domain.coordinates import Point
@@ -19,7 +18,11 @@ from app.radio.simulator._wires import Socket, Terminal
 
 __all__ = ["Gateway", "Sent"]
 
-_SERIAL = {Protocol.TETRA: TetraStation, Protocol.KENWOOD: KenwoodStation, Protocol.NMEA: NmeaStation}
+_SERIAL = {
+    Protocol.TETRA: TetraStation,
+    Protocol.KENWOOD: KenwoodStation,
+    Protocol.NMEA: NmeaStation,
+}
 _POLL = 0.05
 
 
@@ -135,10 +138,9 @@ class Gateway:
             if not watched:
                 self._stopping.wait(_POLL)
                 continue
-            # Another thread may have closed one meanwhile, and select takes only so many.
             try:
                 select.select(watched, [], [], _POLL)
-            except (OSError, ValueError):
+            except (OSError, ValueError):  # One was closed meanwhile, or they are too many.
                 self._stopping.wait(_POLL)
 
 

@@ -77,7 +77,9 @@ class MototrboStation(Station):
         tokens = _NO_FIX
         if point:
             lat = min(round(abs(point.lat) * 2**31 / 90), 2**31 - 1)
-            both, _length = pack((point.lat < 0, 1), (lat, 31), (round(point.lon * 2**32 / 360), 32))
+            both, _length = pack(
+                (point.lat < 0, 1), (lat, 31), (round(point.lon * 2**32 / 360), 32)
+            )
             tokens = b"\x51" + both.to_bytes(8) + _RADIUS
         self._report(self._registered(radio), 0x0D, tokens)
 

@@ -102,10 +102,8 @@ class TetraStation(SerialStation):
             self._say("+CME ERROR: 24")
             return
         is_text = not self._sends_status and len(message) > 4 and message[1] < 0x10
-        reference = message[2] if is_text else 0
-        self._say("+CMGS: 0", "OK")
-        if is_text or self._sends_status:
-            self._say(f"+CMGS: 0,{5 if self._is_away(to) else 4},{reference}")
+        reference = message[2] if is_text else message[-1]
+        self._say("+CMGS: 0", "OK", f"+CMGS: 0,{5 if self._is_away(to) else 4},{reference}")
         if is_text and not self._is_away(to):
             self._read(to, message)
             if message[1] & 0b0100:
