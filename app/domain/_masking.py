@@ -3,6 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
+from app.domain.areas import AreaSet
 from app.domain.board import Board
 from app.domain.text import fold
 
@@ -38,6 +41,17 @@ class Mask:
                 copied = words[at + length - 1].end()
             at += length or 1
         return _PHONE.sub(MASK, "".join([*pieces, text[copied:]]))
+
+    def on_map(self, board: Board) -> Board:
+        """With the areas' names masked. It is the same board if none needs it."""
+        areas = board.kept(AreaSet)
+        masked = {
+            id: replace(each, value=replace(each.value, name=name))
+            for id, each in areas.items()
+            if (name := self(each.value.name)) != each.value.name
+        }
+        registers = {**board.registers, (AreaSet.TYPE, False): {**areas, **masked}}
+        return replace(board, registers=registers) if masked else board
 
     def _name_length(self, words: list[str], first: str) -> int:
         """Name and surname come in either order. A word alone may well be a common one."""

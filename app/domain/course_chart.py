@@ -64,7 +64,7 @@ def charts(report: SituationReport, say: Say = str) -> list[Chart]:
 
 
 def _step(highest: int) -> int:
-    steps: Iterator[int] = (each * 10**power for power in count() for each in (1, 2, 3, 5))
+    steps: Iterator[int] = (each * 10**power for power in count() for each in (1, 2, 3, 4, 5, 6, 8))
     return next(each for each in steps if each * _GRID_LINES >= highest)
 
 

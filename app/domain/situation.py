@@ -4,15 +4,20 @@ from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from app.domain.areas import Area
 from app.domain.coordinates import Point
 from app.domain.emergencies import Alert, Level
 from app.domain.interventions import Priority, Serial, State
+from app.domain.language import _
 from app.domain.radio import Fix
 from app.domain.records import Fact, Part, Record
 from app.domain.squads import Status
+from app.domain.text import clean_text
 from app.domain.times import Instant
+
+MAX_REMARKS = 10_000
 
 Amount = Annotated[int, Meta(ge=0, le=10**12)]
 
@@ -215,6 +220,15 @@ class Wanted(Struct, frozen=True):
     remarks: str = ""
     without: frozenset[str] = frozenset()
     """Ids of entries to leave out of the main events."""
+
+
+def written(report: SituationReport, needs: str, remarks: str) -> SituationReport:
+    """With the writer's own texts, which are taken as they are."""
+    return replace(
+        report,
+        needs=clean_text(needs, _("Fabbisogni"), limit=MAX_REMARKS),
+        remarks=clean_text(remarks, _("Osservazioni"), limit=MAX_REMARKS),
+    )
 
 
 KINDS: tuple[type[Record], ...] = (SituationIssued,)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from app._files import safe_name, save_document
+from app._files import save_document
 from app.domain import situation_tables as words
 from app.domain import times
 from app.domain.situation import Issue, SituationReport
@@ -13,10 +13,6 @@ from app.exchange._xlsx_writer import Worksheet, write_workbook
 from app.post import Post
 
 _TEXT_WIDTH, _NAME_WIDTH, _NUMBER_WIDTH = 110, 42, 13
-
-
-def file_name(report: SituationReport, issue: Issue | None) -> str:
-    return safe_name(f"{words.file_stem(report, issue)}.xlsx")
 
 
 def export(post: Post, report: SituationReport, issue: Issue | None, path: Path) -> Path:

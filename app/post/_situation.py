@@ -31,10 +31,10 @@ from app.domain.situation import (
     SituationIssued,
     SituationReport,
     Wanted,
+    written,
 )
-from app.domain.text import clean_text
 from app.domain.watch import WATCH_AHEAD
-from app.post._board import MAX_NOTE, Boards, check_instant
+from app.post._board import Boards, check_instant
 from app.post._logbook import Logbook
 from app.post._neighbours import Neighbours
 from app.store import _entries, _events, _facts
@@ -60,28 +60,25 @@ class Situations:
         self, wanted: Wanted = _USUAL, linking: Linking = _NO_LINKS, progress: Progress = unwatched
     ) -> SituationReport:
         """It writes nothing, and holds up no write. `linking` matters for all the posts."""
-        needs = clean_text(wanted.needs, _("Fabbisogni"), limit=MAX_NOTE)
-        remarks = clean_text(wanted.remarks, _("Osservazioni"), limit=MAX_NOTE)
         with self._store.reading() as reader:
             book = Logbook(reader)
             issues = _issues(reader)
         sources = self._sources(book, linking if wanted.all_posts else None)
         first = _beginning(sources)
         start, end = _period(wanted, issues, first, book.now)
-        report = _counted(sources, book.operator, min(first, start), start, end, progress)
         mask = Mask(each.past.board for each in sources)
+        report = _counted(sources, mask, (min(first, start), start, end), progress)
         with self._store.reading() as reader:
             found = [each for source in sources for each in _highlights(reader, source, report)]
             report = _staffed(reader, sources, report)
         found = sorted((e for e in found if e.entry not in wanted.without), key=lambda e: e.time)
         return replace(
-            report,
+            written(report, wanted.needs, wanted.remarks),
+            by=book.operator,
             all_posts=wanted.all_posts,
             highlights=tuple(replace(e, text=_fit(e.text, mask)) for e in found[-MAX_HIGHLIGHTS:]),
             more_highlights=max(len(found) - MAX_HIGHLIGHTS, 0),
             shortfalls=tuple(_fit(each, mask) for each in report.shortfalls),
-            needs=needs,
-            remarks=remarks,
         )
 
     def issue(self, report: SituationReport) -> Done[Issue]:
@@ -210,8 +207,10 @@ def _period(wanted: Wanted, issues: Sequence[Issue], first: int, now: int) -> tu
 
 
 def _counted(
-    sources: Sequence[_Source], by: str, first: int, start: int, end: int, progress: Progress
+    sources: Sequence[_Source], mask: Mask, span: tuple[int, int, int], progress: Progress
 ) -> SituationReport:
+    """`span` is where the chart starts, and then the period's start and end."""
+    first, start, end = span
     charted = count.reading_times(first, end)
     instants, course = sorted({*charted, start}), []
     kept: dict[int, Moment] = {}
@@ -223,7 +222,8 @@ def _counted(
             kept[instant] = moment
     last, own = kept[end], sources[0].emergency
     cases, before = last.whole.interventions, kept[start].whole.interventions
-    areas, present = areas_of(last.boards, end), forces(last.whole)
+    areas = [replace(each, name=mask(each.name)) for each in areas_of(last.boards, end)]
+    present = forces(last.whole)
     fixes = [{r: f for r, f in s.past.board.radio.fixes.items() if f.time < end} for s in sources]
     shares = tuple(
         PostShare(
@@ -239,7 +239,7 @@ def _counted(
         start,
         end,
         shares,
-        by,
+        "",
         own.codem,
         own.exercise,
         interventions=count.tally("", cases, before),

@@ -35,7 +35,7 @@ from app.reports._writer import Writer
 from app.reports.jobs import Printout
 
 _TITLES = Style(7, 9, bold=True)
-_LEAST_MAP, _TALLEST_MAP = 380, 560
+_LEAST_MAP, _TALLEST_MAP = 380, 680
 _FIGURES_IN_A_ROW = 5
 
 

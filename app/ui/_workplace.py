@@ -89,7 +89,7 @@ class Workplace(QWidget):
         Key.MAYDAY.bind(self, self.mayday.acknowledge)
         Key.TEXT.bind(self, lambda: self.go(Key.RADIO, lambda s: s.write_to()))
         Key.INBOX.bind(self, self.arrivals.open)
-        Key.WALL.bind(self, lambda: self.go(Key.SITUATION, lambda s: s.toggle_wall()))
+        Key.WALL.bind(self, lambda: self._made(Key.SITUATION).toggle_wall())
         Key.BACK.bind(self, lambda: self.screens[self.current].back())
 
     @property
@@ -137,10 +137,7 @@ class Workplace(QWidget):
             load = partial(import_module, "app.reports.jobs")
             self.desk.reader.submit(load, lambda _m: self._go_on(key, then), self.desk.report)
             return
-        if key not in self.screens:
-            module, name = _SCREENS[key]
-            self.screens[key] = getattr(import_module(f"app.ui.{module}"), name)(self)
-            self._stack.addWidget(self.screens[key])
+        self._made(key)
         self._show(key)
         self.screens[key].enter()
         if then:
@@ -183,6 +180,13 @@ class Workplace(QWidget):
         )
         self.go(Key.DIARIO, then)
         self._interrupted = origin
+
+    def _made(self, key: Key) -> Any:
+        if key not in self.screens:
+            module, name = _SCREENS[key]
+            self.screens[key] = getattr(import_module(f"app.ui.{module}"), name)(self)
+            self._stack.addWidget(self.screens[key])
+        return self.screens[key]
 
     def _show(self, key: Key) -> None:
         self.current, self._interrupted = key, None

@@ -22,7 +22,8 @@ class StrayWindows(QObject):
 
     def eventFilter(self, watched, event):
         shown = event.type() == QEvent.Type.Show and isinstance(watched, QWidget)
-        if shown and watched.windowType() == Qt.WindowType.Window and type(watched) is not Window:
+        meant = type(watched) is Window or type(watched).__name__ == "Wall"
+        if shown and watched.windowType() == Qt.WindowType.Window and not meant:
             self.seen.append(type(watched).__name__)
         return False
 
