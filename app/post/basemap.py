@@ -13,8 +13,8 @@ from app.post._gazetteer_lines import Border, lines
 
 CREDIT = "© ISTAT, GeoNames (CC BY 4.0) · Natural Earth"
 _PROVINCES_FROM, _COMUNI_FROM = 6.5, 9.0
-_REGION_NAMES = (5.6, 8.0)
-_ALL_TOWNS_FROM, _LOCALITIES_FROM = 10.5, 10.5
+_REGION_NAMES = (6.0, 8.0)
+_ALL_TOWNS_FROM, _LOCALITIES_FROM = 10.0, 10.5
 
 
 class Outlines(Struct, frozen=True):
@@ -84,7 +84,7 @@ class _Names:
         ranks = np.array([row[1] for row in rows])
         people = np.array([row[4] for row in rows]).clip(1)
         # Each zoom shows a quarter of the ground, and so has room for places a third as large.
-        earned = (5 + np.log(600_000 / people) / np.log(3)).clip(4, _ALL_TOWNS_FROM)
+        earned = (4.7 + np.log(600_000 / people) / np.log(3)).clip(4, _ALL_TOWNS_FROM)
         self.first = np.select(
             [ranks == Rank.REGION, ranks == Rank.CAPOLUOGO, ranks == Rank.COMUNE],
             [_REGION_NAMES[0], earned - 0.7, earned.clip(7.5)],

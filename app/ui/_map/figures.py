@@ -23,6 +23,8 @@ class Figure:
         corners = project_all([(box.north, box.west), (box.south, box.east)])
         self.left, self.top, self.right, self.bottom = corners.ravel().tolist()
         self.span: float = max(self.right - self.left, self.bottom - self.top)
+        tops = (path[path[:, 1].argmin()].tolist() for path in self.paths)
+        self.summit = min(((x, y) for x, y in tops), key=lambda top: top[1], default=(0.0, 0.0))
         is_whole = all(rings and rings[0] for rings in shape.polygons) and all(shape.lines)
         self.centre = geometry.centre(shape) if is_whole else Point(*next(geometry.vertices(shape)))
 

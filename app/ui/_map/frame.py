@@ -14,6 +14,7 @@ from app.ui._map.figures import in_view
 from app.ui._map.ground import path_of
 from app.ui._map.placing import Placed
 from app.ui._map.scene import Scene, Thing
+from app.ui._map.signs import dot_picture
 from app.ui._map.style import Style
 
 _BEYOND = 150
@@ -58,7 +59,10 @@ class Frame:
         self._highlight_area(scene, selected)
         signs = tied(scene, view, scene.signs)
         painter.setPen(QPen(QColor(self._colours.ink), 0))
-        painter.drawLines([QLineF(x, y, x + s.dx, y + s.dy) for x, y, s in signs if s.dx or s.dy])
+        for x, y, each in signs:
+            if each.dx or each.dy:
+                painter.drawLine(QLineF(x, y, x + each.dx, y + each.dy))
+                self._copy(dot_picture(3, self._style), x, y)
         for x, y, each in (*tied(scene, view, scene.texts), *reversed(signs)):
             self._copy(each.picture, x + each.dx, y + each.dy)
         for x, y, each in signs if selected else ():

@@ -46,7 +46,7 @@ def draw(view: Viewport, style: Style, tiles: "Image | None", areas: Sequence[Dr
         close = view.zoom >= _GRID_FROM
         _stroke(painter, lines.comuni, _pen(earth.comune, 1.6 * close))
         _stroke(painter, lines.provinces, _pen(earth.province, 1.6 * (view.zoom >= 9)))
-        _stroke(painter, lines.regions, _pen(earth.region, (1.6 + 0.6 * close) * (view.zoom >= 7)))
+        _stroke(painter, lines.regions, _pen(earth.region, min(2.4, max(1.1, view.zoom / 5.5))))
         box = view.box(8)
         for each in areas:
             figure = each.figure

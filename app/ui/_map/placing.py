@@ -17,7 +17,7 @@ from app.ui._map import signs
 from app.ui._map.style import AREAS, Style
 
 _CELL = 64
-_LONGEST_LABEL = 36
+_LONGEST_LABEL = 42
 # Up first, then around.
 _ASIDE = [
     (math.sin(n * math.tau / 8), -math.cos(n * math.tau / 8)) for n in (0, 1, 7, 2, 6, 3, 5, 4)
@@ -83,6 +83,8 @@ class Placing:
             free = (w for w in ways if self._room.is_free(_around(x + w[0], y + w[1], half, half)))
             dx, dy = next(free, (0, 0))
         self._room.take(_around(x + dx, y + dy, half, half))
+        if sign.badge:
+            self._room.take(_around(x + dx + radius - 4, y + dy - radius, 12, 8))
         picture = signs.sign_picture(sign, self._style)
         self.signs.append(Placed(picture, x, y, dx, dy, radius, cluster.members))
 
@@ -91,9 +93,11 @@ class Placing:
         text, ink, others = _short(marker.label), colours.ink, len(sign.members) - 1
         if marker.kind is MarkerKind.INTERVENTION and others:
             return
-        if others:
-            text = f"{text} +{others}"
-        if marker.age is not None:
+        if others and marker.age is not None:
+            text = _squads(sign.members)
+        elif others:
+            text = f"{text} +{others}" if text else ""
+        elif marker.age is not None:
             text = f"{text} · {age_label(marker.age)}"
         if marker.emergency:
             text, ink = _("EMERGENZA {squad}").format(squad=text), colours.red.ink
@@ -105,11 +109,12 @@ class Placing:
         look = (text, 14 if marker.emergency else 11, strong)
         self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), sign.radius + 1.5)
 
-    def caption(self, marker: Marker) -> None:
-        """The name of a zone, which has no sign."""
+    def caption(self, marker: Marker, summit: tuple[float, float]) -> None:
+        """The name of a zone, which has no sign: at its centre or, failing that, its top."""
         assert marker.area
-        ink, place = self._style.ink(AREAS[marker.area].tone), self._view.place(marker.x, marker.y)
-        self._write((_short(marker.label), 12, True), ink, *place, (0, 0), 0, 20, 40)
+        look, ink = (_short(marker.label), 12, True), self._style.ink(AREAS[marker.area].tone)
+        if not self._write(look, ink, *self._view.place(marker.x, marker.y), (0, 0), 0):
+            self._write(look, ink, *self._view.place(*summit), (0, -12), 0, 10)
 
     def name(self, name: Name) -> None:
         colours, close = self._style.colours, self._view.zoom >= _CLOSE
@@ -142,6 +147,8 @@ class Placing:
         air: float = 0,
     ) -> bool:
         """Right, left, below or above, at the first of the `gaps` that has room."""
+        if not look[0]:
+            return False
         width, height = signs.text_size(*look, self._style)
         for gap in gaps:
             across, down = gap + width / 2, gap + height / 2
@@ -158,6 +165,15 @@ class Placing:
 
 def _around(x: float, y: float, across: float, down: float) -> Box:
     return x - across, y - down, x + across, y + down
+
+
+def _squads(members: Sequence[Marker]) -> str:
+    """Their ages differ, so only the worst is said."""
+    oldest = age_label(max(each.age or 0 for each in members))
+    said = _("{count} squadre").format(count=len(members))
+    return (
+        _("{squads} · fino a {age}").format(squads=said, age=oldest) if members[-1].stale else said
+    )
 
 
 def _short(text: str) -> str:

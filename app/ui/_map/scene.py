@@ -26,7 +26,7 @@ from app.domain.projection import Viewport, project
 from app.domain.radio import Fix
 from app.post import basemap
 from app.ui._map import ground
-from app.ui._map.figures import Drawn, Figures
+from app.ui._map.figures import Drawn, Figure, Figures
 from app.ui._map.placing import Placed, Placing
 from app.ui._map.style import AREAS, ZONES, Style
 
@@ -127,8 +127,8 @@ class Composer:
         first = [sign for sign in labelled[:_MOST_LABELS] if not sign.members[0].closed]
         for sign in first:
             placing.label(sign)
-        for zone in zones[:_MOST_LABELS]:
-            placing.caption(zone)
+        for zone, figure in zones[:_MOST_LABELS]:
+            placing.caption(zone, figure.summit)
         for name in () if Layer.NAMES in order.hidden else basemap.names(view):
             placing.name(name)
         for sign in labelled[len(first) : _MOST_LABELS]:
@@ -171,10 +171,12 @@ def _label_rank(marker: Marker, order: Order) -> tuple[bool, bool, bool, bool]:
     return marker.closed, not marker.emergency, not is_selected, marker.age is None
 
 
-def _area_markers(areas: Sequence[Drawn], view: Viewport) -> tuple[list[Marker], list[Marker]]:
+def _area_markers(
+    areas: Sequence[Drawn], view: Viewport
+) -> tuple[list[Marker], list[tuple[Marker, Figure]]]:
     """Those that get a sign, and the zones that are large enough to do with a name."""
     sites: list[Marker] = []
-    zones: list[Marker] = []
+    zones: list[tuple[Marker, Figure]] = []
     box = view.box()
     for each in sorted(areas, key=lambda each: _IMPORTANCE[each.area.kind]):
         area, figure = each.area, each.figure
@@ -182,12 +184,15 @@ def _area_markers(areas: Sequence[Drawn], view: Viewport) -> tuple[list[Marker],
             continue
         is_zone = area.kind in ZONES and not area.shape.points
         is_large = is_zone and figure.span * view.scale > _SMALL
-        title = area_title(area, _) if is_zone or not area.name else area.name
-        label = title if area.name or area.kind is not AreaKind.OTHER else ""
+        is_titled = area.kind is AreaKind.RED_ZONE or not (area.name or area.kind is AreaKind.OTHER)
+        label = area_title(area, _) if is_titled else area.name
         for point in [Point(*vertex) for vertex in area.shape.points] or [figure.centre]:
             x, y = project(point.lat, point.lon)
             marker = Marker(MarkerKind.AREA, each.id, label, point, x, y, area=area.kind)
-            (zones if is_large else sites).append(marker)
+            if is_large:
+                zones.append((marker, figure))
+            else:
+                sites.append(marker)
     return sites, zones
 
 

@@ -12,10 +12,11 @@ from app.domain.coordinates import Form, Point
 from app.domain.language import _, ngettext
 from app.domain.markers import MarkerKind
 from app.ui._board import naming
-from app.ui._editor import Panels
+from app.ui._editor import Editor, Panels
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Choice, Elided, Label, Remark
 from app.ui._kit.layouts import column, row
+from app.ui._map.areas import AreaTools
 from app.ui._map.finder import Finder, Spot
 from app.ui._map.legend import Legend
 from app.ui._map.scene import Thing
@@ -50,7 +51,8 @@ class MapScreen(Screen):
         self._still = QTimer(self, singleShot=True, interval=_STILL_MS)
         tools = [
             self._tool(Key.MEASURE, _("Misura"), "ruler", self.view.measure),
-            self._tool(Key.FILTER, _("Legenda e filtri"), "layers-outline", self._open_legend),
+            self._tool(Key.AREAS, _("Zone e siti"), "vector-polygon", self._open_areas),
+            self._tool(Key.FILTER, _("Legenda"), "layers-outline", self._open_legend),
         ]
         named = column(Label(_("Mappa"), "title"), self.summary, gap=0)
         below = row((self.position, 1), self.form)
@@ -67,12 +69,17 @@ class MapScreen(Screen):
     def back(self) -> None:
         if self.view.sketch.kind:
             self.view.sketch.cancel()
+        elif self._shows_areas and not self.areas.is_home:
+            self.areas.shut()
         elif not self.panels.is_home:
             self.panels.shut()
         elif self.view.selected or self.view.pin or self._gathered:
             self._let_go()
         else:
             super().back()
+
+    def print(self) -> None:
+        self.areas.print()
 
     def new(self) -> None:
         """A request at the chosen point; failing that, at the selected marker."""
@@ -98,12 +105,22 @@ class MapScreen(Screen):
         kept = self.desk.board.kept(AreaSet).get(id)
         if kept and geometry.vertex_count(kept.value.shape):
             self.view.show_bounds(geometry.bounds(kept.value.shape), closest=17)
-            self._gathered = []
-            self._select(Thing(MarkerKind.AREA, id))
+            self._picked([Thing(MarkerKind.AREA, id)], None)
+
+    @cached_property
+    def areas(self) -> AreaTools:
+        tools = AreaTools(self)
+        tools.dismissed.connect(self.panels.shut)
+        tools.setParent(self.panels)  # Printing does not open it.
+        return tools
 
     @cached_property
     def legend(self) -> Legend:
         return Legend(self.shell, self.view, self.panels.shut)
+
+    @property
+    def _shows_areas(self) -> bool:
+        return isinstance(self.panels.current, AreaTools)
 
     def _tool(self, key: Key, name: str, icon: str, action: Callable[[], object]) -> QWidget:
         button = Button(name, action, icon=icon)
@@ -121,6 +138,7 @@ class MapScreen(Screen):
         self.things.opened.connect(self._open)
         self.things.closed.connect(self._let_go)
         self.panels.closed.connect(self.view.setFocus)
+        self.panels.closed.connect(self._list)
         self.finder.found.connect(self._found)
         self.form.currentIndexChanged.connect(self._form_chosen)
         Key.SEARCH.bind(self, lambda: self.finder.setFocus(Qt.FocusReason.ShortcutFocusReason))
@@ -152,8 +170,14 @@ class MapScreen(Screen):
 
     def _picked(self, things: list[Thing], point: Point | None) -> None:
         self._gathered = things if len(things) > 1 else []
-        self.panels.go_home()
-        self._select(things[0] if len(things) == 1 else None, point)
+        thing = things[0] if len(things) == 1 else None
+        if self._shows_areas and isinstance(self.areas.current, Editor):
+            pass  # A stray tap must not hide a form.
+        elif self._shows_areas and thing and thing.kind is MarkerKind.AREA:
+            self.areas.show_area(thing.id)
+        else:
+            self.panels.go_home()
+        self._select(thing, point)
 
     def _select(self, thing: Thing | None, point: Point | None = None) -> None:
         self.view.select(thing, point)
@@ -165,9 +189,17 @@ class MapScreen(Screen):
 
     def _open(self) -> None:
         thing = self.view.selected
-        if thing and self.things.can_open(thing):
+        if thing is None or not self.things.can_open(thing):
+            return
+        if thing.kind is MarkerKind.AREA:
+            self._open_areas()
+            self.areas.show_area(thing.id, focus=True)
+        else:
             key = Key.SQUADS if thing.kind is MarkerKind.SQUAD else Key.INTERVENTIONS
             self.shell.go(key, lambda screen: screen.select(thing.id))
+
+    def _open_areas(self) -> None:
+        self.panels.open(self.areas)
 
     def _open_legend(self) -> None:
         self.panels.open(self.legend)
@@ -199,11 +231,11 @@ class MapScreen(Screen):
         title = _("Nel gruppo") if self._gathered else _("In vista")
         self.things.list_things(self._gathered or view.in_sight(), title)
         self.things.describe(view.selected, view.pin, has_places=view.scene is not None)
-        lost = sum(not e.request.point and e.open for e in self.desk.board.interventions.values())
-        missing = ngettext(
-            "{n} intervento aperto è senza coordinate",
-            "{n} interventi aperti sono senza coordinate",
-            lost,
+        points = [e.request.point for e in self.desk.board.interventions.values() if e.open]
+        lost = sum(point is None for point in points)
+        said = (
+            _("Filtri attivi") * bool(view.hidden),
+            ngettext("{n} intervento aperto", "{n} interventi aperti", len(points)),
+            _("{count} senza coordinate").format(count=lost) * bool(lost),
         )
-        filtered = _("Filtri attivi") * bool(view.hidden)
-        self.summary.setText(naming.joined(filtered, missing * bool(lost)))
+        self.summary.setText(naming.joined(*said))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
-from app.domain.interventions import Priority
+from app.domain.interventions import Priority, State
 from app.domain.markers import Marker, MarkerKind
 from app.ui._kit import icons
 from app.ui._kit.theme import ALARM, CAUTION
@@ -36,12 +36,13 @@ def sign_of(marker: Marker, count: int = 1) -> Sign:
     number = "" if count == 1 else str(count) if count < 1000 else f"{count // 1000}k"
     if marker.state is not None:
         tone, icon = STATES[marker.state]
-        if number:
-            tone, radius = "red" if marker.urgent else "grey", 14 + len(number)
-            shape = "diamond" if marker.urgent else "round"
-            return Sign(shape, radius + 3 * marker.urgent, tone, "", not marker.closed, text=number)
         if marker.closed:
-            return Sign("round", 9, tone, icon, filled=False)
+            return Sign("round", 9 + 2 * len(number), tone, icon, filled=False, text=number)
+        if number and marker.urgent:
+            tone = "red" if marker.state is State.WAITING else "grey"
+            return Sign("diamond", 17 + len(number), tone, "", text=number)
+        if number:
+            return Sign("round", 13 + len(number), "grey", "", text=number)
         if marker.urgent:
             return Sign("diamond", 18, tone, icon)
         later = marker.priority is Priority.DEFERRABLE
@@ -73,7 +74,7 @@ def sign_picture(sign: Sign, style: Style) -> QImage:
     edge = QPen(QColor(inside), 1.6)
     if sign.shape == "alarm":
         ground, inside, edge = ALARM.ground, ALARM.ink, QPen(QColor(CAUTION.ground), 4)
-    elif sign.shape == "diamond" and not sign.text:
+    elif sign.shape == "diamond":
         edge = QPen(QColor("#ff5449" if style.night else "#e0281e"), 3)
     if sign.dashed:
         edge.setDashPattern([1.5, 2])
@@ -85,7 +86,14 @@ def sign_picture(sign: Sign, style: Style) -> QImage:
         _outline(painter, sign, edge, ground)
         half = round(radius * (0.5 if sign.shape == "diamond" else 0.68))
         if sign.text:
-            _write(painter, QRectF(-30, -15, 60, 30), sign.text, 13, inside, style)
+            _write(
+                painter,
+                QRectF(-30, -15, 60, 30),
+                sign.text,
+                13 if sign.filled else 11,
+                inside,
+                style,
+            )
         else:
             icons.draw(painter, sign.icon, QRect(-half, -half, 2 * half, 2 * half), inside)
         if sign.badge:

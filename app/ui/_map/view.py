@@ -57,6 +57,7 @@ class MapView(QWidget):
         self.scene: Scene | None = None
         self.selected: Thing | None = None
         self.pin: Point | None = None
+        self._outline: Shape | None = None
         self.hidden: frozenset[Layer] = frozenset()
         self.tiles = desk.post.settings().map_tiles
         self.sketch = Sketch(self)
@@ -111,6 +112,11 @@ class MapView(QWidget):
         """The operator draws a shape. If they give up, `sketch.cancelled` is emitted instead."""
         self.sketch.begin(kind, done)
         self.setFocus()
+
+    def show_outline(self, shape: Shape | None) -> None:
+        """A shape that a form holds, and that is not on the map yet."""
+        self._outline = shape
+        self.update()
 
     def measure(self) -> None:
         self.sketch.begin("line", None)
@@ -236,6 +242,9 @@ class MapView(QWidget):
             frame.scene(self.scene, self.selected)
             if self.pin:
                 frame.pin(self.pin)
+            if self._outline and not sketch.kind:
+                corners = list(geometry.vertices(self._outline))
+                frame.sketch(corners, None, closed=bool(self._outline.polygons))
             if sketch.vertices:
                 ahead = self.point if self._by_keys or self._pointer else None
                 frame.sketch(sketch.vertices, ahead, closed=sketch.kind == "polygon")
