@@ -45,6 +45,10 @@ def bounds(*shapes: Shape) -> Bounds:
     return Bounds(south=min(lats), west=min(lons), north=max(lats), east=max(lons))
 
 
+def overlap(a: Bounds, b: Bounds) -> bool:
+    return a.south <= b.north and b.south <= a.north and a.west <= b.east and b.west <= a.east
+
+
 def centre(shape: Shape) -> Point:
     """Where its name goes: on the shape, even if that is a crescent or a bent line."""
     if shape.points:

@@ -130,7 +130,9 @@ class _Scene:
         }
         # Red zones last, so that nothing hides them.
         ordered = sorted(areas, key=lambda each: each.kind is AreaKind.RED_ZONE)
-        self._areas = [each for each in ordered if self._meets(each.shape)]
+        self._areas = [
+            each for each in ordered if geometry.overlap(geometry.bounds(each.shape), view.bounds)
+        ]
         self._sites = [
             (each, at)
             for each in sorted(self._areas, key=lambda each: list(AreaKind).index(each.kind))
@@ -222,10 +224,6 @@ class _Scene:
 
     def _holds(self, at: Spot) -> bool:
         return 0 <= at[0] <= self.view.width and 0 <= at[1] <= self.view.height
-
-    def _meets(self, shape: Shape) -> bool:
-        a, b = geometry.bounds(shape), self.view.bounds
-        return a.south <= b.north and b.south <= a.north and a.west <= b.east and b.west <= a.east
 
 
 def _sites_of(area: Area) -> list[Point]:
