@@ -17,6 +17,7 @@ from app.domain._contact_fold import ContactFold
 from app.domain._intervention_fold import fold_caller, fold_intervention, fold_person
 from app.domain._merging import Logged, details_subject, owner_key
 from app.domain._radio_fold import RadioFold
+from app.domain._run_fold import fold_run
 from app.domain._squad_fold import Folded, Stamps, fold_squad
 from app.domain.board import (
     DEFAULT_INTERVAL,
@@ -40,6 +41,7 @@ from app.domain.papers import ContactSet
 from app.domain.people import Person, PersonAdded, PersonRecord, Situation
 from app.domain.radio import RadioRecord
 from app.domain.registers import ItemSet, Kept, fold_item
+from app.domain.runs import Run, RunRecord
 from app.domain.squad_names import name_order, squad_key
 from app.domain.squads import Squad, SquadRecord
 from app.domain.text import fold
@@ -78,6 +80,7 @@ class BoardFold:
 
         self._stale: defaultdict[type, set[str]] = defaultdict(set)
         self._stale_items: defaultdict[type[ItemSet[Any]], set[str]] = defaultdict(set)
+        self._stale_runs: set[str] = set()
         self._to_finish: set[str] = set()
         self._settings_changed = False
 
@@ -101,6 +104,9 @@ class BoardFold:
             self._confide(logged, record)
         elif isinstance(record, RadioRecord):
             self._stale[SquadRecord] |= self._radio.add(logged) - {""}
+        elif isinstance(record, RunRecord):
+            insort(self._records[RunRecord, record.run], logged)
+            self._stale_runs.add(record.run)
         elif isinstance(record, ItemSet):
             insort(self._records[type(record), record.item], logged)
             self._stale_items[type(record)].add(record.item)
@@ -128,6 +134,8 @@ class BoardFold:
             self._board = replace(self._board, radio=radio)
         if (contacts := self._contacts.updated(old.contacts)) is not old.contacts:
             self._board = replace(self._board, contacts=contacts)
+        if self._stale_runs:
+            self._board = replace(self._board, runs=self._fold_runs())
         if self._stale_items:
             self._board = replace(self._board, registers=self._fold_registers())
         return self._board
@@ -230,6 +238,14 @@ class BoardFold:
                 self._bearers[name.key].add(id)
             self._folded[id] = new
             self._to_finish.add(id)
+
+    def _fold_runs(self) -> Mapping[str, Run]:
+        runs = dict(self._board.runs)
+        while self._stale_runs:
+            id = self._stale_runs.pop()
+            if run := fold_run(id, self._records[RunRecord, id]):
+                runs[id] = run
+        return {e.id: e for e in sorted(runs.values(), key=lambda each: (each.started, each.id))}
 
     def _fold_registers(self) -> Mapping[tuple[str, bool], Mapping[str, Kept[Any]]]:
         registers = dict(self._board.registers)

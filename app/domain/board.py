@@ -12,6 +12,7 @@ from app.domain.people import Person
 from app.domain.radio import Traffic
 from app.domain.records import Record
 from app.domain.registers import ItemSet, Kept, P
+from app.domain.runs import Run
 from app.domain.squads import Squad
 from app.domain.times import Instant
 
@@ -78,6 +79,7 @@ class Board(Struct, frozen=True):
     shared_tags: tuple[str, ...] = ()
     """Seat tags under which two logs gave out the same field number."""
     radio: Traffic = Traffic()
+    runs: Mapping[str, Run] = {}
     contacts: Mapping[str, Kept[Contact]] = {}
     """Read them with `app.domain.directory.listed`, which shows repeats once."""
     registers: Mapping[tuple[str, bool], Mapping[str, Kept[Any]]] = {}

@@ -12,6 +12,7 @@ from app.domain import (
     papers,
     people,
     radio,
+    runs,
     situation,
     squads,
 )
@@ -44,6 +45,7 @@ _KINDS: tuple[type[Record], ...] = (
     SheetCut,
     SheetRegistered,
     Vouched,
+    runs.DrillTimed,
     dispatches.DispatchSent,
     dispatches.DispatchDelivered,
     dispatches.DispatchRead,
@@ -78,6 +80,7 @@ BOARD_KINDS: tuple[type[Record], ...] = (
     radio.FixesTaken,
     radio.TextSent,
     radio.DeliverySet,
+    *runs.RUN_KINDS,
     areas.AreaSet,
     papers.MeetingSet,
     papers.ActivitySet,

@@ -42,6 +42,7 @@ from app.post._people import People
 from app.post._radio import Radio
 from app.post._receiving import acknowledge
 from app.post._replica import Replica
+from app.post._runs import Runs
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
 from app.post._situation import Situations
@@ -109,6 +110,7 @@ class Post:
         self.contacts = Contacts(self.board)
         self.alerts = Alerts(self.board)
         self.situation = Situations(self._store, self.board, self.neighbours)
+        self.runs = Runs(self._store, self.board)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)
