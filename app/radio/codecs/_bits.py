@@ -6,9 +6,9 @@ class Malformed(ValueError):
 
 
 class Bits:
-    def __init__(self, data: bytes, length: int | None = None) -> None:
-        self.left = 8 * len(data) if length is None else length
-        self._value = int.from_bytes(data) >> (8 * len(data) - self.left)
+    def __init__(self, data: bytes) -> None:
+        self.left = 8 * len(data)
+        self._value = int.from_bytes(data)
 
     def take(self, width: int) -> int:
         if width > self.left:

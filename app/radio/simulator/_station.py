@@ -11,6 +11,7 @@ from app.radio.codecs._outgoing import cannot_reach
 from app.radio.codecs._values import id_number
 from app.radio.simulator._wires import Socket, Terminal
 
+HIGHEST_ID = 2**24 - 1
 # pyserial throws away whatever arrives while it is opening a port.
 _OPENING = 0.2
 
@@ -115,7 +116,7 @@ class SerialStation(Station):
         return b""
 
 
-def id_of(radio: str, highest: int = 2**24 - 1) -> int:
+def id_of(radio: str, highest: int = HIGHEST_ID) -> int:
     if (number := id_number(radio, highest)) is None:
         raise cannot_reach(radio)
     return number

@@ -6,7 +6,8 @@ from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.radio.codecs import _sds
-from app.radio.simulator._station import Sent, SerialStation, id_of, pack
+from app.radio.codecs._values import id_number
+from app.radio.simulator._station import HIGHEST_ID, Sent, SerialStation, id_of, pack
 from app.radio.simulator._wires import Socket, Terminal
 
 _OWN_ID = 100
@@ -94,7 +95,8 @@ class TetraStation(SerialStation):
         self._say("OK")
 
     def _transmit(self, to: str, bits: int, digits: str) -> None:
-        if bits != 4 * len(digits) or not re.fullmatch("([0-9A-Fa-f]{2}){2,}", digits):
+        is_sound = bits == 4 * len(digits) and re.fullmatch("([0-9A-Fa-f]{2}){2,}", digits)
+        if not is_sound or id_number(to, HIGHEST_ID) is None:
             self._say("+CME ERROR: 35")
             return
         message = bytes.fromhex(digits)

@@ -6,6 +6,7 @@ import socket
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from app.domain.errors import Refused
@@ -58,11 +59,12 @@ class Socket:
         except OSError:
             self.drop()
         if self._listener and select.select([self._listener], [], [], 0)[0]:
-            client, _address = self._listener.accept()
-            self.drop()
-            client.settimeout(_STUCK)
-            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._client, self.connected_at = client, time.monotonic()
+            with suppress(OSError):  # It may have hung up already.
+                client, _address = self._listener.accept()
+                self.drop()
+                self._client, self.connected_at = client, time.monotonic()
+                client.settimeout(_STUCK)
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return b""
 
     def write(self, data: bytes) -> None:
