@@ -70,13 +70,13 @@ def _frames(view: MapView, move: Callable[[int], object]) -> str:
     """From each input to the end of its frame, while scenes are composed in the background."""
     elapsed, used = [], []
     for step in range(_FRAMES):
-        began, cpu = time.perf_counter(), time.thread_time()
+        began, cpu = time.perf_counter(), time.process_time()
         move(step)
         QApplication.processEvents()
         elapsed.append(1000 * (time.perf_counter() - began))
-        used.append(1000 * (time.thread_time() - cpu))
+        used.append(1000 * (time.process_time() - cpu))
         time.sleep(max(0, _FRAME_MS - elapsed[-1]) / 1000)
-    return f"{_spread(elapsed)} (the window's own CPU time: {_spread(used)})"
+    return f"{_spread(elapsed)} (CPU time of all threads: {_spread(used)})"
 
 
 def _drag(view: MapView) -> str:

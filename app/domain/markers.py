@@ -127,37 +127,30 @@ def age_label(age: int) -> str:
     return _("{days} giorni fa").format(days=age // DAY)
 
 
-def cluster(
-    markers: Iterable[Marker], zoom: float, apart: float, across: float | None = None
-) -> list[Cluster]:
+def cluster(markers: Iterable[Marker], zoom: float, apart: float) -> list[Cluster]:
     """Each joins an earlier one of its kind that is under `apart` pixels away on both axes.
 
-    `across` is another distance from side to side, for wide labels. An emergency stays alone.
-    Where the view is makes no difference, so clusters hold still while it pans.
+    An emergency stays alone. Where the view is makes no difference, so clusters hold still
+    while it pans.
     """
-    rows = TILE * 2**zoom / apart
-    columns = rows * apart / (across or apart)
-    stride = int(rows) + 3
+    cells = TILE * 2**zoom / apart
+    reach, stride = 1 / cells, int(cells) + 3
     around = [i * stride + j for i in (0, -1, 1) for j in (0, -1, 1)]
-    # A cell is as large as the reach, so it holds one leader at most. Each leader is entered in
-    # its own cell and the eight around it, and each marker looks in one.
-    grids: dict[MarkerKind, dict[int, list[tuple[float, float, list[Marker]]]]] = {
-        kind: {} for kind in MarkerKind
-    }
+    # A cell is as large as the reach, so one cluster at most stands in it.
+    grids: dict[MarkerKind, dict[int, list[Marker]]] = {kind: {} for kind in MarkerKind}
     found = []
     for marker in markers:
         if marker.emergency:
             found.append(Cluster([marker]))
             continue
-        x, y, grid = marker.x * columns, marker.y * rows, grids[marker.kind]
-        cell = int(x) * stride + int(y)
-        for leader_x, leader_y, members in grid.get(cell, ()):
-            if -1 < x - leader_x < 1 and -1 < y - leader_y < 1:
-                members.append(marker)
+        x, y, grid = marker.x, marker.y, grids[marker.kind]
+        cell = int(x * cells) * stride + int(y * cells)
+        for step in around:
+            near = grid.get(cell + step)
+            if near and abs(near[0].x - x) < reach and abs(near[0].y - y) < reach:
+                near.append(marker)
                 break
         else:
-            leader = (x, y, [marker])
-            found.append(Cluster(leader[2]))
-            for step in around:
-                grid.setdefault(cell + step, []).append(leader)
+            grid[cell] = [marker]
+            found.append(Cluster(grid[cell]))
     return found

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from app.post._gazetteer import abroad, once, register
 from app.post._gazetteer_borders import SCALE, borders
 
 _MARGIN = 16
-_FULL_DETAIL = 14
+_LAST_THINNED = 11
 # A longer line is cut to the view; a shorter one costs less to draw whole.
 _CUT_BEYOND = 600
 _THINNEST = 1.4e-8  # Of the world: 40 cm in Italy.
@@ -42,8 +42,8 @@ class Paths:
 
     def thinned(self, zoom: int) -> "Paths":
         """Keeps each path's ends, and a vertex for each square of a pixel and a half."""
-        cells = (self._world * (TILE * 2**zoom / 1.5)).astype(np.int64)
-        kept = np.concatenate(([True], (cells[1:] != cells[:-1]).any(axis=1)))
+        x, y = (self._world * (TILE * 2**zoom / 1.5)).astype(np.int32).T
+        kept = np.concatenate(([True], (x[1:] != x[:-1]) | (y[1:] != y[:-1])))
         kept[self._starts[:-1]] = kept[self._starts[1:] - 1] = True
         return Paths(self._world[kept], np.concatenate(([0], np.cumsum(kept)))[self._starts])
 
@@ -79,13 +79,11 @@ class Lines:
             project_all(np.cumsum(steps, axis=0)[:, ::-1] / 1000) for steps in abroad()
         ]
         self._full = {border: Paths.of(paths) for border, paths in found.items()}
-        self._at = lru_cache(maxsize=6)(self._thin)
+        self._at = cache(lambda border, zoom: self._full[border].thinned(zoom))
 
-    def thinned(self, zoom: float) -> dict[Border, Paths]:
-        return self._full if zoom > _FULL_DETAIL - 1 else self._at(math.ceil(zoom))
-
-    def _thin(self, zoom: int) -> dict[Border, Paths]:
-        return {border: paths.thinned(zoom) for border, paths in self._full.items()}
+    def thinned(self, border: Border, zoom: float) -> Paths:
+        level = max(0, math.ceil(zoom))
+        return self._full[border] if level > _LAST_THINNED else self._at(border, level)
 
 
 lines = once(Lines)

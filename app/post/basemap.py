@@ -47,10 +47,10 @@ class Name(Struct, frozen=True, gc=False):
 
 def outlines(view: Viewport, *, fineness: float = 1) -> Outlines:
     """Thinned to about a pixel or, for paper, to that pixel divided by `fineness`."""
-    drawn = lines().thinned(view.zoom + np.log2(fineness))
+    detail = view.zoom + np.log2(fineness)
 
     def borders(border: Border, zoom: float = 0) -> list[Pairs]:
-        return drawn[border].within(view) if view.zoom >= zoom else []
+        return lines().thinned(border, detail).within(view) if view.zoom >= zoom else []
 
     return Outlines(
         borders(Border.ABROAD),
@@ -68,12 +68,6 @@ def names(view: Viewport, limit: int = 300) -> list[Name]:
     inside = ((pixels >= 0) & (pixels <= (view.width, view.height))).all(axis=1)
     chosen = np.flatnonzero(inside & (table.first <= view.zoom) & (view.zoom < table.last))[:limit]
     return [Name(*table.labels[index], *pixels[index].tolist()) for index in chosen]
-
-
-def prepare() -> None:
-    """Read the gazetteer now, so that the first view need not."""
-    lines()
-    _names()
 
 
 class _Names:

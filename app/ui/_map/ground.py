@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _ELEMENT = np.dtype([("is_line", ">i4"), ("at", ">f8", 2)])
 _THIN_RUN, _WIDE_RUN = 4000, 120
+_STRIP = 128
 _GRID_FROM = 12
 _NIGHT_OPACITY = 0.35
 
@@ -34,8 +35,9 @@ def draw(view: Viewport, style: Style, tiles: "Image | None", areas: Sequence[Dr
     size = math.ceil(view.width * ratio), math.ceil(view.height * ratio)
     image = QImage(*size, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(ratio)
-    image.fill(earth.sea)
     with QPainter(image) as painter:
+        for top in range(0, math.ceil(view.height) + 1, _STRIP):
+            painter.fillRect(0, top, math.ceil(view.width) + 1, _STRIP, QColor(earth.sea))
         _fill(painter, lines.abroad, QBrush(QColor(earth.abroad)))
         _fill(painter, lines.land, QBrush(QColor(earth.land)))
         if view.zoom >= _GRID_FROM:

@@ -87,7 +87,8 @@ class Composer:
 
     def __init__(self) -> None:
         self.figures = Figures()
-        self._interventions: tuple[object, list[Marker]] = (None, [])
+        self._interventions: tuple[object, object, list[Marker]] = (None, None, [])
+        self._clustered: tuple[object, object, list[Cluster]] = (None, None, [])
         self._ground: tuple[object, Ground] | None = None
         self._tiles: TileFile | None = None
 
@@ -100,28 +101,23 @@ class Composer:
             or order.selected == (MarkerKind.AREA, each.id)
         ]
 
-    def markers(self, order: Order) -> list[Marker]:
-        """No filter hides an emergency, or what is selected."""
-        known, interventions = self._interventions
-        if known is not order.board.interventions:
-            interventions = intervention_markers(order.board)
-            self._interventions = order.board.interventions, interventions
-        radios = radio_markers(order.board, order.fixes, order.now)
-        found = [m for m in radios if m.emergency] + interventions
-        found += [m for m in radios if not m.emergency]
-        if not order.hidden:
-            return found
-        return [
-            m
-            for m in found
-            if _layer(m) not in order.hidden or m.emergency or (m.kind, m.id) == order.selected
-        ]
+    def interventions(self, order: Order) -> list[Marker]:
+        """The same list for as long as nothing changes it."""
+        key = (order.hidden, order.selected)
+        known, asked, found = self._interventions
+        if known is not order.board.interventions or asked != key:
+            found = _shown(intervention_markers(order.board), order)
+            self._interventions = order.board.interventions, key, found
+        return found
+
+    def radios(self, order: Order) -> list[Marker]:
+        return _shown(radio_markers(order.board, order.fixes, order.now), order)
 
     def compose(self, order: Order) -> Scene:
         view, areas = order.view, self.areas(order)
         sites, zones = _area_markers(areas, view)
         placing = Placing(view, order.style)
-        for each in _clusters(self.markers(order) + sites, order):
+        for each in _in_view(self._clusters(order, sites), order):
             placing.sign(each)
         labelled = sorted(placing.signs, key=lambda sign: _label_rank(sign.members[0], order))
         first = [sign for sign in labelled[:_MOST_LABELS] if not sign.members[0].closed]
@@ -134,6 +130,17 @@ class Composer:
         for sign in labelled[len(first) : _MOST_LABELS]:
             placing.label(sign)
         return Scene(view, self._ground_for(order, areas), areas, placing.signs, placing.texts)
+
+    def _clusters(self, order: Order, sites: list[Marker]) -> list[Cluster]:
+        """The most important first."""
+        work, radios = self.interventions(order), self.radios(order)
+        apart = _APART * order.style.size * (1.5 if len(work) > _CROWDED else 1)
+        # In half steps, so that a pinch does not shuffle them at every frame.
+        scale = (int(order.view.zoom * 2) / 2, apart)
+        if self._clustered[0] is not work or self._clustered[1] != scale:
+            self._clustered = work, scale, cluster(work, *scale)
+        others, calls = cluster(radios + sites, *scale), sum(each.emergency for each in radios)
+        return others[:calls] + self._clustered[2] + others[calls:]
 
     def _ground_for(self, order: Order, areas: list[Drawn]) -> Ground:
         key = (order.view, order.style, order.tiles, [(a.area.kind, a.figure) for a in areas])
@@ -158,6 +165,15 @@ class Composer:
         except CampaleError as error:
             self._tiles = None
             return None, str(error)
+
+
+def _shown(markers: list[Marker], order: Order) -> list[Marker]:
+    """No filter hides an emergency, or what is selected."""
+    return [
+        m
+        for m in markers
+        if _layer(m) not in order.hidden or m.emergency or (m.kind, m.id) == order.selected
+    ]
 
 
 def _layer(marker: Marker) -> Layer:
@@ -196,12 +212,10 @@ def _area_markers(
     return sites, zones
 
 
-def _clusters(markers: list[Marker], order: Order) -> Iterator[Cluster]:
-    """Those in the view. The selected marker leaves its cluster, so that it can be seen."""
+def _in_view(clusters: list[Cluster], order: Order) -> Iterator[Cluster]:
+    """The selected marker leaves its cluster, so that it can be seen."""
     left, top, right, bottom = order.view.box()
-    apart = _APART * order.style.size * (1.5 if len(markers) > _CROWDED else 1)
-    # In half steps, so that a pinch does not shuffle them at every frame.
-    for each in cluster(markers, int(order.view.zoom * 2) / 2, apart):
+    for each in clusters:
         if left <= each.first.x <= right and top <= each.first.y <= bottom:
             members = each.members
             if order.selected and len(members) > 1:

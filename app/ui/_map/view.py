@@ -299,7 +299,8 @@ class MapView(QWidget):
     def _extent(self) -> Bounds | None:
         """A bulletin may cover half of Italy, and is left out."""
         order = self._order()
-        corners = [(m.point.lat, m.point.lon) for m in self._composer.markers(order)]
+        markers = self._composer.interventions(order) + self._composer.radios(order)
+        corners = [(each.point.lat, each.point.lon) for each in markers]
         for each in self._composer.areas(order):
             if each.area.kind is not AreaKind.BULLETIN:
                 box = each.figure.bounds
