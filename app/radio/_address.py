@@ -16,7 +16,7 @@ MOTOTRBO_PORTS = (4001, 4005, 4007)
 _USUAL_NETWORK = 12
 _LOOPBACK_NETWORK = 127
 _LAST_NETWORK = 223
-_LAST_PORT = 65535
+LAST_PORT = 65535
 # Spelt for pyserial, in URLs that people copy. None of them changes anything here.
 _PYSERIAL_OPTIONS = ("ign_set_control", "poll_modem", "timeout", "logging")
 
@@ -94,7 +94,7 @@ def _mototrbo(host: IPv4Address, options: dict[str, str]) -> Address:
             "la radio dà a questo PC, di solito 192.168.10.2."
         )
         raise Refused(message.format(host=host, network=network))
-    most = _LAST_PORT - max(MOTOTRBO_PORTS)
+    most = LAST_PORT - max(MOTOTRBO_PORTS)
     offset = whole_number(options.get("port_offset") or "0", _("Scarto delle porte"), 0, most)
     return Address(Way.UDP, str(host), network=network, port_offset=offset)
 

@@ -14,7 +14,7 @@ from app.domain import times
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.radio import Heard
-from app.domain.signals import Delivery, Kind, Signal, radio_key
+from app.domain.signals import TONE_PROTOCOLS, Delivery, Kind, Signal, radio_key
 from app.radio._opening import Opener
 from app.radio._traffic import Tap, Traffic
 from app.radio._wire import Lost, Wire
@@ -31,6 +31,7 @@ _SETTLE = 0.5
 """A gateway that is busy, or has lost its own port, accepts a connection and then drops it."""
 _FIRST_ANSWER = 3.0
 _FAREWELL = 1.5
+_PROOF_LASTS = 600.0
 _REMEMBERED = 5000
 
 
@@ -74,7 +75,8 @@ class Link:
         self._codec: Codec = make_codec(settings)
         self._orders: deque[Order] = deque()
         self._lock = threading.Lock()
-        self._is_open = self._has_worked = self._proven = False
+        self._is_open = self._has_worked = False
+        self._proven_until = 0.0
         self._last_frame: int | None = None
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="radio-link", daemon=True)
@@ -125,7 +127,7 @@ class Link:
                 if cause != self.state.cause:
                     _log.exception("a radio link failed")
             failures = failures + 1 if self.state.state is State.DOWN else 0
-            self._proven = False
+            self._proven_until = 0.0
             self._show(State.DOWN, cause, self.state.place)
             self._stopping.wait(_RETRIES[min(failures, len(_RETRIES) - 1)])
 
@@ -166,6 +168,8 @@ class Link:
         now = time.monotonic()
         for packet in packets:
             self._last_frame = self._outlets.now() // times.SECOND * times.SECOND
+            if self.settings.protocol in TONE_PROTOCOLS:  # Audio need hold no call.
+                self._proven_until = now + _PROOF_LASTS
             tap.received(packet)
             self._act(self._codec.feed(packet, now), wire, tap)
         if not packets:
@@ -192,7 +196,8 @@ class Link:
         news = [each for each in output.signals if each.kind is Kind.DELIVERY]
         for signal in output.signals:
             if signal.kind is not Kind.DELIVERY:
-                self._proven |= signal.kind is not Kind.UNKNOWN
+                if signal.kind is not Kind.UNKNOWN:
+                    self._proven_until = time.monotonic() + _PROOF_LASTS
                 self._hear(signal)
         tap.decoded(output.signals)
         try:
@@ -219,18 +224,19 @@ class Link:
         outlets.receiver.hear(Heard(outlets.now(), settings.name, settings.protocol, signal))
 
     def _judge(self, wire: Wire, age: float) -> None:
-        answering = self._codec.answering(time.monotonic())
-        self._proven |= answering is True
+        now = time.monotonic()
+        answering = self._codec.answering(now)
+        proven = answering or now < self._proven_until
         if answering is False:
             if age >= _FIRST_ANSWER or self.state.state is State.UP:
                 cause = _(
                     "La porta è aperta ma la radio non risponde: è accesa? La velocità è giusta?"
                 )
                 self._show(State.SILENT, wire.remark or cause, wire.place)
-        elif self._proven or age >= _SETTLE:
-            self._show(State.UP, wire.remark, wire.place)
+        elif proven or age >= _SETTLE:
+            self._show(State.UP, wire.remark, wire.place, proven)
 
-    def _show(self, state: State, cause: str, place: str) -> None:
+    def _show(self, state: State, cause: str, place: str, proven: bool = False) -> None:
         old, outlets = self.state, self._outlets
         if self._stopping.is_set():
             return
@@ -241,7 +247,7 @@ class Link:
             cause=cause,
             since=since,
             place=place,
-            proven=self._proven,
+            proven=proven,
             last_frame=self._last_frame,
         )
         self._has_worked |= state is State.UP

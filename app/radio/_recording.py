@@ -15,7 +15,7 @@ from app.domain.times import Instant
 from app.radio.settings import LinkSettings
 
 MAX_BYTES = 50 * 2**20
-_HEADING = b'{"campale":"radio-traffic","version":1}'
+HEADING = b'{"campale":"radio-traffic","version":1}'
 _LONGEST_LINE = 2**17
 _MOST_LINKS = 64
 
@@ -43,7 +43,7 @@ class Recorder:
         with explained(path):
             path.touch(0o600, exist_ok=False)
             self._file = path.open("wb")
-        self._append(_HEADING)
+        self._append(HEADING)
 
     @property
     def running(self) -> bool:
@@ -82,7 +82,7 @@ def read_frames(path: Path) -> Iterator[Frame]:
             message = _("{path} supera {size} MB: non è una registrazione del traffico radio.")
             raise Refused(message.format(path=path, size=2 * MAX_BYTES >> 20))
         with path.open("rb") as file:
-            if file.readline(100).removeprefix(b"\xef\xbb\xbf").strip() != _HEADING:
+            if file.readline(100).removeprefix(b"\xef\xbb\xbf").strip() != HEADING:
                 message = _("{path} non è una registrazione del traffico radio fatta da Campale.")
                 raise Refused(message.format(path=path))
             known: set[str] = set()

@@ -36,8 +36,11 @@ class Traffic:
     def __init__(self, now: Callable[[], int]) -> None:
         self.now = now
         self.recorder: Recorder | None = None
+        self.newest = 0
+        """The number of the last line."""
+        self.signals = 0
+        """How many have been decoded, kept or not."""
         self._lines: dict[tuple[str, bool], deque[Line]] = {}
-        self._numbers = itertools.count(1)
         self._lock = threading.Lock()
 
     def lines(self, after: int = 0) -> list[Line]:
@@ -60,7 +63,9 @@ class Traffic:
             self._lines[name, tap.replayed] = own
             if len(self._lines) > _MOST_LINKS:
                 del self._lines[next(iter(self._lines))]
-            number, data = next(self._numbers), data[:_LONGEST]
+            self.signals += signal is not None
+            self.newest += 1
+            number, data = self.newest, data[:_LONGEST]
             own.append(
                 Line(number, self.now(), name, protocol, data, signal, outgoing, tap.replayed)
             )

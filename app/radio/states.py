@@ -30,7 +30,7 @@ class LinkState(Struct, frozen=True):
     place: str = ""
     """The port or address in use."""
     proven: bool = False
-    """Something that its protocol understands has come since it connected."""
+    """The radio answers or, where none is asked, has been heard in the last ten minutes."""
     temporary: bool = False
 
     @property

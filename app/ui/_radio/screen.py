@@ -5,6 +5,7 @@ from app.ui._paged import PagedScreen
 from app.ui._radio.channels import ChannelsPage
 from app.ui._radio.codes import CodesPage
 from app.ui._radio.messages import MessagesPage
+from app.ui._radio.setup import SetupPage
 from app.ui._screen import Shell
 
 
@@ -14,6 +15,7 @@ class RadioScreen(PagedScreen):
             "messages": (_("Messaggi"), MessagesPage),
             "codes": (_("Codici"), CodesPage),
             "channels": (_("Canali"), ChannelsPage),
+            "setup": (_("Collegamenti"), SetupPage),
         }
         super().__init__(shell, pages)
 

@@ -30,7 +30,11 @@ def give_squad(panels: Panels, radio: str) -> None:
 
 def give_meaning(panels: Panels, heard: RadioHeard) -> None:
     code = heard.text if heard.status is None else str(heard.status)
-    _ask(panels, {"code": code, "meaning": heard.meaning, "protocol": heard.protocol})
+    ask_meaning(panels, code, heard.meaning, heard.protocol)
+
+
+def ask_meaning(panels: Panels, code: str, meaning: str, protocol: str) -> None:
+    _ask(panels, {"code": code, "meaning": meaning, "protocol": protocol})
 
 
 def edit_code(panels: Panels, old: Code | None) -> None:
