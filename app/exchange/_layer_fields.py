@@ -117,8 +117,6 @@ def _guessed(feature: Feature, file: str) -> AreaKind:
     for kind in filter(None, (_begins(_plain(e)) for e in (feature.name, feature.folder, file))):
         if is_zone or kind not in (AreaKind.RED_ZONE, AreaKind.POST_AREA):
             return kind
-    if is_zone and _KINDS[AreaKind.RED_ZONE].search(_plain(file)):
-        return AreaKind.RED_ZONE
     return AreaKind.OTHER
 
 

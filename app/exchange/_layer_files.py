@@ -21,8 +21,8 @@ MAX_MEMBERS = 20_000
 MAX_DOCUMENTS = 1_000
 
 _TILES = N_(
-    "È un file di mappa di sfondo (MBTiles o PMTiles), non un livello. "
-    "Aggiungilo dalla schermata Mappa, con «Sfondi»."
+    "È una carta di dettaglio (MBTiles o PMTiles), non un livello. "
+    "Sceglilo in Mappa, «Legenda», «Scegli la carta…»."
 )
 _SHAPEFILE = N_("È uno shapefile. Aprilo in QGIS ed esportalo come GeoJSON o KML.")
 _GEOPACKAGE = N_("È un GeoPackage. Aprilo in QGIS ed esportalo come GeoJSON o KML.")

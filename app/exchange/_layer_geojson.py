@@ -167,7 +167,7 @@ def _number(value: object) -> float:
         return value
     if isinstance(value, list | dict):
         _list(None)
-    return number(str(value))
+    return number(value if isinstance(value, str) else json.dumps(value).lower())
 
 
 def _geometry(shape: Shape) -> _Object:

@@ -51,13 +51,16 @@ def is_projected(code: int) -> bool:
     return code not in _DEGREES
 
 
-def in_degrees(shape: Shape, code: int) -> Shape:
+def in_degrees(shape: Shape, code: int | None) -> Shape:
+    """With no `code`, it must be in degrees already."""
     box = geometry.bounds(shape)
     small = max(-box.south, box.north) <= 90 and max(-box.west, box.east) <= 180
-    if not is_projected(code):
+    if code is None or not is_projected(code):
         if small:
             return shape
         north, east = next(v for v in geometry.vertices(shape) if abs(v[0]) > 90 or abs(v[1]) > 180)
+        if code is not None:
+            raise _misfit(code, ((north, east),))
         if max(abs(north), abs(east)) < 1000:
             message = _("{east:.10g}, {north:.10g} non sono una longitudine e una latitudine.")
             raise Refused(message.format(east=east, north=north))
@@ -67,7 +70,7 @@ def in_degrees(shape: Shape, code: int) -> Shape:
         )
         raise SystemUnknown(message.format(east=east, north=north))
     if small:
-        raise _misfit(code, shape.points or (next(geometry.vertices(shape)),))
+        raise _misfit(code, (next(geometry.vertices(shape)),))
     return mapped(shape, lambda path: (_mercator if code in _MERCATOR else _utm)(path, code))
 
 

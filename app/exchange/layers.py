@@ -183,10 +183,10 @@ def _in_degrees(haul: Haul, crs: str, progress: Progress) -> dict[int, Feature]:
     for number, each in enumerate(haul.features, 1):
         progress(number, len(haul.features))
         if geometry.vertex_count(each.shape):
-            code = _systems.code_of(each.system or crs or "EPSG:4326")
+            code = _systems.code_of(system) if (system := each.system or crs) else None
             with naming(number, each.name):
                 placed[number] = replace(each, shape=_systems.in_degrees(each.shape, code))
-            converted |= {code} if _systems.is_projected(code) else set()
+            converted |= {code} if code and _systems.is_projected(code) else set()
     for code in sorted(converted):
         message = _("Le coordinate sono state convertite da EPSG:{code} a gradi WGS 84.")
         haul.warnings.append(message.format(code=code))
