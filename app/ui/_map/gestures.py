@@ -74,6 +74,7 @@ class Gestures(QObject):
             if self._widget.childAt(points[0].position().toPoint()):
                 return False
             self._widget.setFocus()
+            self._surface.hover(None)
             self._held, self._moved = down, len(down) > 1
         elif event.type() == _Type.TouchUpdate:
             if down.keys() == self._held.keys():
@@ -99,4 +100,5 @@ class Gestures(QObject):
     def _let_go(self, at: QPointF, reach: float) -> None:
         was_held, self._held = bool(self._held), {}
         if was_held and not self._moved:
+            self._surface.hover(at)
             self._surface.tap(at, reach)

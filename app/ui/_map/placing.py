@@ -88,17 +88,17 @@ class Placing:
         picture = signs.sign_picture(sign, self._style)
         self.signs.append(Placed(picture, x, y, dx, dy, radius, cluster.members))
 
-    def label(self, sign: Placed) -> None:
+    def label(self, sign: Placed, *, selected: bool = False) -> None:
+        """A group of squads is given the age of its oldest position."""
         marker, colours = sign.members[0], self._style.colours
         text, ink, others = _short(marker.label), colours.ink, len(sign.members) - 1
         if marker.kind is MarkerKind.INTERVENTION and others:
             return
-        if others and marker.age is not None:
-            text = _squads(sign.members)
-        elif others:
-            text = f"{text} +{others}" if text else ""
-        elif marker.age is not None:
-            text = f"{text} · {age_label(marker.age)}"
+        if marker.age is not None:
+            who = _("{count} squadre").format(count=others + 1) if others else text
+            text = f"{who} · {age_label(max(each.age or 0 for each in sign.members))}"
+        elif others and text:
+            text = f"{text} +{others}"
         if marker.emergency:
             text, ink = _("EMERGENZA {squad}").format(squad=text), colours.red.ink
         elif marker.area is not None:
@@ -107,7 +107,7 @@ class Placing:
             ink = colours.muted
         strong = not (marker.stale or marker.closed)
         look = (text, 14 if marker.emergency else 11, strong)
-        self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), sign.radius + 1.5)
+        self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), sign.radius + 1.5 + 7 * selected)
 
     def caption(self, marker: Marker, summit: tuple[float, float]) -> None:
         """The name of a zone, which has no sign: at its centre or, failing that, its top."""
@@ -165,15 +165,6 @@ class Placing:
 
 def _around(x: float, y: float, across: float, down: float) -> Box:
     return x - across, y - down, x + across, y + down
-
-
-def _squads(members: Sequence[Marker]) -> str:
-    """Their ages differ, so only the worst is said."""
-    oldest = age_label(max(each.age or 0 for each in members))
-    said = _("{count} squadre").format(count=len(members))
-    return (
-        _("{squads} · fino a {age}").format(squads=said, age=oldest) if members[-1].stale else said
-    )
 
 
 def _short(text: str) -> str:

@@ -122,13 +122,13 @@ class Composer:
         labelled = sorted(placing.signs, key=lambda sign: _label_rank(sign.members[0], order))
         first = [sign for sign in labelled[:_MOST_LABELS] if not sign.members[0].closed]
         for sign in first:
-            placing.label(sign)
+            placing.label(sign, selected=_is_selected(sign.members[0], order))
         for zone, figure in zones[:_MOST_LABELS]:
             placing.caption(zone, figure.summit)
         for name in () if Layer.NAMES in order.hidden else basemap.names(view):
             placing.name(name)
         for sign in labelled[len(first) : _MOST_LABELS]:
-            placing.label(sign)
+            placing.label(sign, selected=_is_selected(sign.members[0], order))
         return Scene(view, self._ground_for(order, areas), areas, placing.signs, placing.texts)
 
     def _clusters(self, order: Order, sites: list[Marker]) -> list[Cluster]:
@@ -167,12 +167,14 @@ class Composer:
             return None, str(error)
 
 
+def _is_selected(marker: Marker, order: Order) -> bool:
+    return (marker.kind, marker.id) == order.selected
+
+
 def _shown(markers: list[Marker], order: Order) -> list[Marker]:
     """No filter hides an emergency, or what is selected."""
     return [
-        m
-        for m in markers
-        if _layer(m) not in order.hidden or m.emergency or (m.kind, m.id) == order.selected
+        m for m in markers if _layer(m) not in order.hidden or m.emergency or _is_selected(m, order)
     ]
 
 
@@ -183,8 +185,7 @@ def _layer(marker: Marker) -> Layer:
 
 
 def _label_rank(marker: Marker, order: Order) -> tuple[bool, bool, bool, bool]:
-    is_selected = (marker.kind, marker.id) == order.selected
-    return marker.closed, not marker.emergency, not is_selected, marker.age is None
+    return marker.closed, not marker.emergency, not _is_selected(marker, order), marker.age is None
 
 
 def _area_markers(
@@ -219,8 +220,8 @@ def _in_view(clusters: list[Cluster], order: Order) -> Iterator[Cluster]:
         if left <= each.first.x <= right and top <= each.first.y <= bottom:
             members = each.members
             if order.selected and len(members) > 1:
-                chosen = [m for m in members if (m.kind, m.id) == order.selected]
+                chosen = [m for m in members if _is_selected(m, order)]
                 if 0 < len(chosen) < len(members):
                     yield Cluster(chosen)
-                    members = [m for m in members if (m.kind, m.id) != order.selected]
+                    members = [m for m in members if not _is_selected(m, order)]
             yield Cluster(members)

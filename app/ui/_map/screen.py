@@ -208,6 +208,8 @@ class MapScreen(Screen):
         self.panels.go_home()
         self._list()
         self.things.setFocus()
+        if not self.things.list.key:
+            self.things.list.choose(next(iter(self.things.list.keys), ""))
 
     def _form_chosen(self) -> None:
         self.shell.change_settings(coordinates=Form(self.form.key))

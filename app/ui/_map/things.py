@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame
 
 from app.domain import _area_wording, geometry
@@ -14,11 +15,11 @@ from app.domain.language import _
 from app.domain.markers import Marker, MarkerKind, age_label, radio_markers
 from app.post import places
 from app.ui._board import naming
-from app.ui._keys import Key
 from app.ui._kit import controls
 from app.ui._kit.controls import Button, Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, row, title_row
+from app.ui._kit.rows import ENTER
 from app.ui._map.scene import Thing
 from app.ui._screen import Shell
 
@@ -64,7 +65,11 @@ class Things(QFrame):
         self._card.hide()
         self.setFocusProxy(self.list)
         self.list.chosen.connect(self._chosen)
-        Key.RECORD.bind(self.list, self.opened.emit, inside=True)
+        # Not the list's own `opened`: a click on a row must only select it.
+        enter = QShortcut(self.list)
+        enter.setContext(Qt.ShortcutContext.WidgetShortcut)
+        enter.setKeys([QKeySequence(key) for key in ENTER])
+        enter.activated.connect(self.opened)
 
     def list_things(self, things: Sequence[Thing], title: str) -> None:
         self._locate_radios()

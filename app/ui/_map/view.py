@@ -159,7 +159,6 @@ class MapView(QWidget):
 
     def tap(self, at: QPointF, reach: float) -> None:
         point = self.viewport.point_at(at.x(), at.y())
-        self.pointed.emit(point)
         if self.sketch.kind:
             self.sketch.add(point)
         elif members := self._markers_at(at, reach):
@@ -236,7 +235,8 @@ class MapView(QWidget):
         return self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        sketch, has_sight = self.sketch, self._by_keys or (self.sketch.kind and not self._pointer)
+        sketch = self.sketch
+        has_sight = self._by_keys or (sketch.kind and not sketch.vertices and not self._pointer)
         with QPainter(self) as painter:
             frame = Frame(painter, self.viewport, Style.current(self.devicePixelRatioF()))
             frame.scene(self.scene, self.selected)
