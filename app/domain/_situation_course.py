@@ -71,7 +71,8 @@ def areas_of(boards: Sequence[Board], now: int) -> list[Area]:
     for board in boards:
         here = defaultdict(list)
         for each in board.kept(AreaSet).values():
-            if geometry.in_force(area := each.value, now):
+            # A change may have come before the record that gives the area its shape.
+            if geometry.in_force(area := each.value, now) and geometry.vertex_count(area.shape):
                 centre = geometry.centre(area.shape)
                 spot = [round(part, _SAME_SITE_DECIMALS) for part in (centre.lat, centre.lon)]
                 here[area.kind, fold(area.name) or each.id, *spot].append(each)

@@ -21,7 +21,7 @@ from app.sync import links
 from app.ui._job import Job
 from app.ui._keys import Key
 from app.ui._kit import picker
-from app.ui._kit.controls import Button, Choice, Elided, Remark
+from app.ui._kit.controls import Button, Choice, Elided, Paragraph, Remark
 from app.ui._kit.layouts import STRETCH, Side, box, column, row, scrolling
 from app.ui._screen import Screen, Shell
 from app.ui._situation.form import ReportForm
@@ -57,7 +57,8 @@ class SituationScreen(Screen):
             tab.setToolTip(Key.PAGE.label)
         self.title, self.period = Elided("", "title"), Elided("", "muted")
         self.which, self.form = Choice(_("Rapporto")), ReportForm(self.desk)
-        self.status = Remark()
+        self.status, self._about = Remark(), Paragraph()
+        self._past = box(column(self._about, Button(_("Nuovo rapporto"), self.new, icon="plus")))
         self.renew = Button(_("Aggiorna"), self._load, icon="refresh", bare=True)
         self.issue_button = Button(_("Emetti il rapporto"), self.publish, "main")
         self.issue_button.setToolTip(Key.CONFIRM.label)
@@ -77,7 +78,10 @@ class SituationScreen(Screen):
         Key.SAVE.bind(self, self.export)
 
     def enter(self) -> None:
-        self._load()
+        if self.which.key:
+            self.which.choose("")
+        else:
+            self._load()
         self.show_page(self._page)
         self.which.setFocus()
 
@@ -134,15 +138,10 @@ class SituationScreen(Screen):
             return
         self.wall = self.wall or Wall(self.desk, self.window())
         if not self.wall.put_up():
-            said = _(
-                "Non c'è un secondo monitor: lo schermo a parete è in una finestra. "
-                "Un doppio clic la porta a schermo intero, {key} la chiude."
-            )
-            self.desk.notices.remark(said.format(key=Key.WALL.label))
+            said = _("Nessun secondo monitor: un doppio clic porta la finestra a schermo intero.")
+            self.desk.notices.done(said)
 
     def _arrange(self) -> None:
-        for page in self.pages.values():
-            self._stack.addWidget(page)
         top = row((column(self.title, self.period, gap=0), 1), *self.tabs.values(), gap=4)
         paper = Button(_("Stampa"), self.print, icon="printer")
         sheet = Button(_("Esporta XLSX"), self.export)
@@ -153,7 +152,7 @@ class SituationScreen(Screen):
         sheet.setToolTip(Key.SAVE.label)
         panel = column(
             row((self.which, 1), self.renew),
-            (scrolling(column((self.form, 100), STRETCH)), 1),
+            (scrolling(column((self.form, 100), self._past, STRETCH)), 1),
             self.status,
             self.issue_button,
             row((paper, 1), (sheet, 1)),
@@ -161,6 +160,8 @@ class SituationScreen(Screen):
         )
         side = Side(column((box(panel, "card"), 1), wall))
         self.lay_out(row((column(top, (self._stack, 1)), 1), side, gap=12))
+        for page in self.pages.values():
+            self._stack.addWidget(page)
 
     def _next_page(self) -> None:
         keys = list(self.tabs)
@@ -200,6 +201,7 @@ class SituationScreen(Screen):
         self.status.say("")
         for each in (self.form, self.issue_button, self.renew):
             each.setVisible(issue is None)
+        self._past.setVisible(issue is not None)
         self.events.allow(dropping=issue is None, restoring=bool(self.form.without))
         try:
             work = partial(_fetch, self.desk.post, issue or self.form.wanted())
@@ -219,7 +221,7 @@ class SituationScreen(Screen):
         self.pages[self._page].show_report(report)
         if issue:
             said = _("Emesso il {time} da {name}. Resta com'era, anche dopo una rettifica.")
-            self.status.say(said.format(time=times.full_label(issue.time), name=report.by))
+            self._about.setText(said.format(time=times.full_label(issue.time), name=report.by))
         action, self._when_ready = self._when_ready, None
         if action:
             action()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QRectF, Qt, QTimer
 from PySide6.QtGui import (
     QCloseEvent,
     QColor,
@@ -23,6 +23,7 @@ from app.domain.language import _, ngettext
 from app.ui import _wording
 from app.ui._desk import Desk
 from app.ui._kit.theme import ALARM, CAUTION, font, look, tone
+from app.ui._map.scene import Layer
 from app.ui._situation.glance import Glance, Line, glance
 from app.ui._situation.maps import GivenMap
 from app.ui._window import Window
@@ -48,6 +49,7 @@ class Wall(QWidget):
         self._is_looking = False
         self.map = GivenMap(desk, interactive=False)
         self.map.setParent(self)
+        self.map.hide_layers(frozenset({Layer.CLOSED}))
         self.setWindowTitle(f"{_('Schermo a parete')} – Campale")
         self.setAccessibleName(_("Schermo a parete"))
         self.setAttribute(Qt.WidgetAttribute.WA_ShowWithoutActivating)
@@ -91,6 +93,11 @@ class Wall(QWidget):
         if is_new and self.isVisible() and not self._is_looking:
             self._seen, self._is_looking = (board, now // _LOOK_EVERY), True
             self._desk.reader.submit(lambda: glance(board, now), self._show, self._failed)
+
+    def changeEvent(self, event: QEvent) -> None:
+        """Not every platform honours the refusal of the focus."""
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._main.activateWindow()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._timer.stop()
