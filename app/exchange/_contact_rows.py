@@ -156,6 +156,8 @@ def _meaning(heading: str, key: str, filled: Sequence[str]) -> str:
     numbers = sum(len(digits(each)) >= _SHORTEST_NUMBER for each in filled)
     if key == "place":
         return "phone" if numbers * 2 >= len(filled) else "body"
+    if re.search(r"\b(recapit|reperibil)", words) and numbers * 2 < len(filled):
+        return "notes"  # An address, or hours.
     if plain(heading) in ("numero", "number") and filled[:3] == ["1", "2", "3"][: len(filled)]:
         return "unused"
     if key:
@@ -200,11 +202,12 @@ def _contact(
         found = (row[heading] for key in keys for heading in headings[key])
         return list(dict.fromkeys(str(each) for each in found if each and each not in "-–—"))
 
-    name = ""
-    # Google gives the whole name beside its parts, and a hand-made list only «Nome» and «Cognome».
-    for part in cells("name", "given", "middle", "family"):
-        if not set(fold(part).split()) <= set(fold(name).replace(",", " ").split()):
-            name = f"{name} {part}".strip()
+    name = " ".join(cells("name"))
+    words = set(fold(name).replace(",", " ").split())
+    # Google gives the whole name beside its parts. Alone with «Cognome», «Nome» is the first name.
+    whole = words if len(words) > 1 or headings["given"] else set()
+    parts = (part for key in ("given", "middle", "family") for part in cells(key))
+    name = " ".join((name, *(e for e in parts if not set(fold(e).split()) <= whole))).strip()
     phones: list[Phone] = []
     for heading, (beside, implied) in labels.items():
         label = row[beside].lstrip("* ")

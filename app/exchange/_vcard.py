@@ -214,7 +214,6 @@ def _card(contact: Contact, exercise: bool) -> str:
         "fn": contact.title,
         "org": [contact.body] if contact.body else "",
         "title": contact.role,
-        "email": contact.email,
         "note": contact.notes,
         "class": "PRIVATE" * contact.private,
         "categories": [EXERCISE_MARK] if exercise else "",
@@ -223,6 +222,8 @@ def _card(contact: Contact, exercise: bool) -> str:
     for name, value in texts.items():
         if value:
             card.add(name).value = value
+    for address in filter(None, contact.email.split(", ")):
+        card.add("email").value = address
     for number, phone in enumerate(contact.phones, 1):
         own = phone.label and phone.label not in _TYPES
         line = card.add("tel", f"item{number}" if own else None)

@@ -22,6 +22,7 @@ from app.post._diario import Diario
 from app.post._registers import adding, editing, item_of, removing
 
 MAX_DECISIONS = 100
+_EARLIEST = 6 * times.HOUR
 _BULLET = re.compile(r"^[-–•*]\s+")
 
 
@@ -49,7 +50,13 @@ class Meetings:
         with self._boards._desk() as desk:
             old = _to_hold(desk, id)
             typed = replace(meeting, held=False, entries=old.entries)
-            new, record = editing(desk, MeetingSet, id, typed, seen, _clean)
+
+            def clean(new: Meeting) -> Meeting:
+                # One that stops repeating stays on the day to which it had moved on.
+                stays = not new.daily and new.time == old.time
+                return _clean(replace(new, time=agenda.due(old, desk.now)) if stays else new)
+
+            new, record = editing(desk, MeetingSet, id, typed, seen, clean)
             if record and "time" in record.fields:
                 _warn_if_past(desk, new)
             if record and (said := _told(new, record.fields)):
@@ -78,12 +85,14 @@ class Meetings:
             ids = desk.book.append(*entries)
             desk.line = ids[0]
             # Held ahead of its time, it must not be listed as if in the future.
-            start = min(agenda.due(old, desk.now), entries[0].time)
+            due, time = agenda.due(old, desk.now), entries[0].time
+            start = min(due, time)
             new = replace(old, held=True, time=start, entries=tuple(ids))
             fields = differing(old, new)
-            desk.keep(
-                MeetingSet(id, desk.now, desk.by, only(new, fields), fields), *_next(desk, id, old)
-            )
+            # Written up late, the last one must not use up the one that is due next.
+            following = due if due - time > _EARLIEST else agenda.next_day(old, desk.now)
+            record = MeetingSet(id, desk.now, desk.by, only(new, fields), fields)
+            desk.keep(record, *_next(desk, id, replace(old, time=following)))
         return desk.done(desk.after.kept(MeetingSet)[id])
 
     def cancel(self, id: str, *, once: bool = False) -> Done[Kept[Meeting]]:
@@ -91,7 +100,8 @@ class Meetings:
         with self._boards._desk() as desk:
             old = _to_hold(desk, id)
             text = f"Annullata la riunione {_named(replace(old, time=agenda.due(old, desk.now)))}"
-            after = _next(desk, id, old) if once else []
+            following = replace(old, time=agenda.next_day(old, desk.now))
+            after = _next(desk, id, following) if once else []
             said = say.sentences(text, "Non si ripete più" * (old.daily and not once))
             desk.write(said, removing(desk, MeetingSet, id), *after)
         return desk.done(desk.after.removed(MeetingSet)[id])
@@ -125,10 +135,10 @@ def _to_hold(desk: Desk, id: str) -> Meeting:
     return meeting
 
 
-def _twin(desk: Desk, meeting: Meeting) -> Kept[Meeting] | None:
+def _twin(desk: Desk, meeting: Meeting, besides: str = "") -> Kept[Meeting] | None:
     for each in agenda.coming(desk.board, desk.now):
         at_that_time = meeting.time in (each.value.time, agenda.due(each.value, desk.now))
-        if at_that_time and fold(each.value.title) == fold(meeting.title):
+        if at_that_time and each.id != besides and fold(each.value.title) == fold(meeting.title):
             return each
     return None
 
@@ -139,13 +149,12 @@ def _warn_if_past(desk: Desk, meeting: Meeting) -> None:
         desk.warnings.append(message.format(time=times.full_label(meeting.time)))
 
 
-def _next(desk: Desk, id: str, meeting: Meeting) -> list[ItemSet[Meeting]]:
-    if not meeting.daily:
+def _next(desk: Desk, id: str, following: Meeting) -> list[ItemSet[Meeting]]:
+    if not following.daily or _twin(desk, following, besides=id):
         return []
-    following = replace(meeting, time=agenda.next_day(meeting, desk.now))
     # Two seats that are apart, and both close today's, must add the same one.
     same = sha256(f"{id} {times.day_of(following.time)}".encode()).hexdigest()[:32]
-    return [] if _twin(desk, following) else [adding(desk, MeetingSet, following, same)]
+    return [adding(desk, MeetingSet, following, same)]
 
 
 def _minutes(

@@ -155,7 +155,9 @@ def _contact(contact: Contact, *, personal: bool) -> Cells:
     )
     more = (contact.notes, "Riservato" * contact.private) if personal else ()
     phones = [
-        span for e in contact.phones for span in (Span(e.number, _LARGE), *lines(_MINOR, e.label))
+        span
+        for e in contact.phones
+        for span in (*lines(_MINOR, e.label and f"{e.label}:"), Span(e.number, _LARGE))
     ]
     return [
         [Span(contact.title, _LARGE), *lines(_PLAIN, about), *lines(_MINOR, contact.email, *more)],

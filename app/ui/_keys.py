@@ -41,7 +41,7 @@ class Key(Enum):
     NEW = ("Ctrl+N", N_("Nuova squadra, richiesta, persona o messaggio, secondo la schermata"))
     EDIT = ("Ctrl+M", N_("Modifica la scheda scelta"))
     ASSIGN = ("Ctrl+G", N_("Assegna una squadra all'intervento scelto"))
-    CONCLUDE = ("Ctrl+U", N_("Concludi l'intervento scelto"))
+    CONCLUDE = ("Ctrl+U", N_("Concludi l'intervento, l'attività o la riunione scelta"))
     INBOX = ("F9", N_("Apri ciò che è arrivato da un altro posto"))
     ANSWER = ("Ctrl+I", N_("Conferma la lettura, o prendi in carico l'intervento ricevuto"))
     HAND = ("Ctrl+J", N_("Affida un intervento a un altro posto"))

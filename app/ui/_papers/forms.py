@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from textwrap import shorten
 
 from msgspec.structs import replace
 
@@ -56,9 +55,7 @@ def new_activity(desk: Desk, panels: Panels, line: Line | None = None) -> None:
     """With `line`, the activity starts from that entry, and stays linked to it."""
     start = Activity()
     if line:
-        text = line.entry.text[: 2 * MAX_NAME]
-        title = shorten(text, MAX_NAME, placeholder="…", break_on_hyphens=False)
-        start = Activity(title, entry=line.id)
+        start = Activity(naming.start_of(line.entry.text, MAX_NAME), entry=line.id)
     name = _("Attività dalla voce") if line else _("Nuova attività")
     _ask(desk, panels, start.entry or "", name, start, desk.post.activities.add)
 

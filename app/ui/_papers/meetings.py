@@ -69,8 +69,8 @@ class MeetingsPage(BoardScreen):
         if old.value.held:
             self._repeat()
             return
-        change = partial(self.desk.post.meetings.edit, old.id, seen=old.value)
         shown = replace(old.value, time=agenda.due(old.value, self.desk.post.now()))
+        change = partial(self.desk.post.meetings.edit, old.id, seen=shown)
         self._ask(old.id, _("Modifica la riunione"), shown, change)
 
     def hold(self) -> None:

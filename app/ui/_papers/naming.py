@@ -11,6 +11,7 @@ from app.ui import _wording
 from app.ui._board.naming import capital, joined, span, when
 from app.ui._kit.items import Item
 
+_FITS_THE_HEADING = 24
 _STAGE_TONES = {Stage.PLANNED: "grey", Stage.RUNNING: "blue", Stage.DONE: "green"}
 
 
@@ -76,8 +77,8 @@ def activity_text(activity: Activity, now: int) -> str:
         _("Responsabile"): activity.owner,
         _("Scadenza"): "" if activity.deadline is None else in_full(activity.deadline),
     }
-    # The heading above has one line only.
-    return paragraphs(activity.title, _facts(facts), section(_("Note"), activity.notes))
+    title = activity.title if len(activity.title) > _FITS_THE_HEADING else ""
+    return paragraphs(title, _facts(facts), section(_("Note"), activity.notes))
 
 
 def contact_item(kept: Kept[Contact]) -> Item:
@@ -101,6 +102,12 @@ def contact_text(contact: Contact) -> str:
 def line_text(line: Line, now: int) -> str:
     state = _("(annullata)") if line.struck_out else _("(rettificata)") * bool(line.entry.amends)
     return f"{when(line.entry.time, now)}  {line.entry.text} {state}".rstrip()
+
+
+def start_of(text: str, most: int) -> str:
+    """On one line, and cut between words where it can be."""
+    line = " ".join(text[: 4 * most].split())
+    return line if len(line) <= most else (line[:most].rpartition(" ")[0] or line[: most - 1]) + "…"
 
 
 def section(title: str, text: str) -> str:

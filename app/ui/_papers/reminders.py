@@ -9,9 +9,8 @@ from app.domain import agenda
 from app.domain.board import Board
 from app.domain.language import _, ngettext
 from app.ui._keys import Key
-from app.ui._kit.controls import shortened
 from app.ui._notices import Action
-from app.ui._papers.naming import moment
+from app.ui._papers.naming import moment, start_of
 
 if TYPE_CHECKING:
     from app.ui._screen import Shell
@@ -81,11 +80,11 @@ def _meetings(board: Board, now: int, closed: set[str]) -> list[_Reminder]:
         started = time <= now
         if (mark := f"{each.id}:{time}:{started:d}") not in closed:
             message = (
-                _("Riunione fissata per {time}: {title}. Quando è finita, segnala come svolta.")
+                _("Riunione fissata per {time}: {title}. Quando è finita, segna che si è svolta.")
                 if started
                 else _("Riunione {time}: {title}.")
             )
-            said = (shortened(each.value.title, 50), shortened(each.value.place, 30))
+            said = (start_of(each.value.title, 50), start_of(each.value.place, 30))
             text = message.format(time=moment(time, now), title=", ".join(filter(None, said)))
             found.append(_Reminder(text, "meetings", each.id, [mark]))
     return found
@@ -104,6 +103,6 @@ def _activities(board: Board, now: int, closed: set[str]) -> list[_Reminder]:
     message = ngettext(
         "Attività in ritardo: {title}.", "{n} attività in ritardo, tra cui: {title}.", len(late)
     )
-    said = (shortened(first.value.title.rstrip("."), 60), shortened(first.value.owner, 30))
+    said = (start_of(first.value.title.rstrip("."), 60), start_of(first.value.owner, 30))
     text = message.format(title=" · ".join(filter(None, said)))
     return [_Reminder(text, "activities", first.id, list(late))]
