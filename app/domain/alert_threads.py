@@ -5,7 +5,10 @@ A thread is worked out afresh from the messages, so their order of arrival canno
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from enum import StrEnum
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby
 from typing import Any
 
 from msgspec import Struct
@@ -205,6 +208,24 @@ def _groups(messages: Sequence[Message]) -> list[list[Message]]:
     return list(groups.values())
 
 
+def _in_order(group: list[Message]) -> list[Message]:
+    """CAP's times are whole seconds. Within one, a message comes after those that it names."""
+
+    def moment(each: Message) -> tuple[int, int]:
+        return each.sent, _RANK[each.purpose]
+
+    ordered: list[Message] = []
+    for _moment, tied in groupby(sorted(group, key=lambda e: (moment(e), e.key)), moment):
+        run = {each.key: each for each in tied}
+        keys = list(run)
+        if len(run) > 1:
+            named = {key: [r for r in each.references if r in run] for key, each in run.items()}
+            with suppress(CycleError):
+                keys = list(TopologicalSorter(named).static_order())
+        ordered += (run[key] for key in keys)
+    return ordered
+
+
 def _root(first: Message) -> str:
     if first.incidents:
         return _incident(first)
@@ -213,8 +234,7 @@ def _root(first: Message) -> str:
 
 
 def _thread(group: list[Message], answers: Mapping[str, Answer], ours: Mapping[str, str]) -> Thread:
-    followed = {key for each in group for key in each.references}
-    group.sort(key=lambda e: (e.sent, _RANK[e.purpose], e.key not in followed, e.key))
+    group = _in_order(group)
     first, root = group[0], _root(group[0])
     owned = [each for each in group if root.startswith(f"{each.sender},")]
     owned = owned or [each for each in group if each.sender == first.sender]

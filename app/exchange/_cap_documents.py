@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from app.domain.alerts import Arrival
 from app.domain.errors import Refused
+from app.domain.geometry import vertex_count
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.exchange import _xml
@@ -19,6 +20,7 @@ from app.exchange._xlsx_reader import _DAMAGE
 
 MAX_SIZE = 32 * 2**20
 MAX_MESSAGES = 10_000
+MAX_VERTICES = 1_000_000
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _INSIDE = (".xml", ".cap", ".atom", ".rss")
 _FEEDS = ("feed", "rss", "rdf")
@@ -38,6 +40,18 @@ class Contents(Struct):
     """One for each message that could not be read."""
     links: list[Link] = []
     next_page: str = ""
+    vertices: int = 0
+
+    def add(self, arrival: Arrival) -> None:
+        self.arrivals.append(arrival)
+        self.vertices += sum(vertex_count(each.shape) for each in arrival.areas)
+
+    def refuse_if_too_much(self) -> None:
+        """A circle takes a few bytes to write, and many vertices to draw."""
+        _refuse_if_many(len(self.arrivals))
+        if self.vertices > MAX_VERTICES:
+            message = _("Le aree dei messaggi hanno in tutto più di {limit} vertici.")
+            raise Refused(message.format(limit=MAX_VERTICES))
 
 
 def read_contents(content: bytes, origin: str, progress: Progress = unwatched) -> Contents:
@@ -57,7 +71,7 @@ def read_contents(content: bytes, origin: str, progress: Progress = unwatched) -
                 _read(root, origin, found, unwatched)
         except Refused as refusal:
             found.problems.append(f"{excerpt(name)}: {refusal}")
-        _refuse_if_many(len(found.arrivals))
+        found.refuse_if_too_much()
     if not (found.arrivals or found.problems or found.links):
         raise Refused(_("L'archivio non contiene messaggi CAP."))
     return found
@@ -73,14 +87,19 @@ def _read(root: Element, origin: str, found: Contents, progress: Progress) -> No
         raise Refused(message.format(tag=excerpt(_xml.local_name(root))))
     _refuse_if_many(len(alerts))
     if len(alerts) == 1:
-        found.arrivals.append(read_alert(alerts[0], origin))
+        found.add(read_alert(alerts[0], origin))
         return
     for number, alert in enumerate(alerts, 1):
         progress(number, len(alerts))
-        try:
-            found.arrivals.append(read_alert(alert, origin))
-        except Refused as refusal:
-            found.problems.append(_in_entry(number, refusal))
+        _take(alert, number, origin, found)
+
+
+def _take(alert: Element, number: int, origin: str, found: Contents) -> None:
+    try:
+        found.add(read_alert(alert, origin))
+    except Refused as refusal:
+        found.problems.append(_in_entry(number, str(refusal)))
+    found.refuse_if_too_much()
 
 
 def _alerts_in(parent: Element) -> list[Element]:
@@ -98,16 +117,18 @@ def _read_feed(root: Element, origin: str, found: Contents, progress: Progress) 
     for number, entry in enumerate(entries, 1):
         progress(number, len(entries))
         try:
-            if alerts := _alerts_in(entry) or list(_escaped(entry)):
-                found.arrivals += [read_alert(each, origin) for each in alerts]
-            elif url := _link(entry):
-                names = ("id", "guid", "updated", "published", "pubDate", "title")
-                found.links.append(Link(url, " ".join(text(entry, each) for each in names)))
-            else:
-                raise Refused(_("Non contiene un messaggio CAP, né il suo indirizzo."))
+            alerts = _alerts_in(entry) or list(_escaped(entry))
         except Refused as refusal:
-            found.problems.append(_in_entry(number, refusal))
-        _refuse_if_many(len(found.arrivals))
+            found.problems.append(_in_entry(number, str(refusal)))
+            continue
+        for alert in alerts:
+            _take(alert, number, origin, found)
+        if not alerts and (url := _link(entry)):
+            names = ("id", "guid", "updated", "published", "pubDate", "title")
+            found.links.append(Link(url, " ".join(text(entry, each) for each in names)))
+        elif not alerts:
+            nothing = _("Non contiene un messaggio CAP, né il suo indirizzo.")
+            found.problems.append(_in_entry(number, nothing))
 
 
 def _escaped(entry: Element) -> Iterator[Element]:
@@ -134,8 +155,8 @@ def _link(entry: Element) -> str:
     return min(ranked, key=lambda each: each[0], default=(0, ""))[1]
 
 
-def _in_entry(number: int, refusal: Refused) -> str:
-    return _("Voce {number}: {cause}").format(number=number, cause=refusal)
+def _in_entry(number: int, cause: str) -> str:
+    return _("Voce {number}: {cause}").format(number=number, cause=cause)
 
 
 def _members(content: bytes) -> Iterator[tuple[str, bytes]]:

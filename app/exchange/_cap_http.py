@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import httpx
 
 from app import __version__
-from app.domain.errors import CampaleError
+from app.domain.errors import Refused
 from app.domain.language import _
 from app.exchange._grid import excerpt
 
@@ -30,7 +30,7 @@ class Offline(Exception):
     """No answer came, which in the field is normal."""
 
 
-class Unavailable(CampaleError):
+class Unavailable(Refused):
     """An answer came, and was of no use. `wait` is the seconds for which to keep away."""
 
     def __init__(self, message: str, *, wait: int = 0, lasting: bool = False) -> None:

@@ -22,6 +22,7 @@ MAX_ROUND_SIZE = 64 * 2**20
 MAX_PAGES = 10
 MAX_FETCHES = 200
 ROUND_SECONDS = 180.0
+_BYTES_A_VERTEX = 100
 _REMEMBERED = 20_000
 _MOST_WARNINGS = 10
 _AT_A_TIME = 50
@@ -91,7 +92,7 @@ class Poller:
             finally:
                 deadline.cancel()
                 fetcher.close()
-        except (Offline, Unavailable, Refused) as failure:
+        except (Offline, Refused) as failure:
             round.failure = failure
 
 
@@ -151,6 +152,7 @@ class _Round:
     def _read(self, content: bytes) -> Contents:
         self._size += len(content)
         found = read_contents(content, self.feed.name)
+        self._size += found.vertices * _BYTES_A_VERTEX
         self.arrivals += found.arrivals
         self.warnings += found.problems
         self.unread += len(found.problems)
@@ -186,12 +188,12 @@ class _Round:
                 said = _("Non risponde {host}, dove stanno alcuni messaggi: riprova da solo.")
                 self.warnings.append(said.format(host=url.host))
                 return False
-        except (Unavailable, Refused) as failure:
+        except Refused as failure:
             self.unread += 1
             self.warnings.append(f"{excerpt(link.url.partition('?')[0][-40:])}: {failure}")
             if isinstance(failure, Unavailable) and failure.wait:
                 self._silent.add(origin(url))
-            return isinstance(failure, Refused) or failure.lasting
+            return not isinstance(failure, Unavailable) or failure.lasting
         return True
 
 

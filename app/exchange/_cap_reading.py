@@ -29,6 +29,8 @@ NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 MAX_TEXT = 10_000
 MAX_NAMED = 500
 MAX_AREAS = 500
+MAX_FIGURES = 5_000
+_OUTLINES = ("circle", "polygon")
 _LONGEST_KEY = 1_000
 _NAMESPACES = (NAMESPACE, "urn:oasis:names:tc:emergency:cap:1.1", "")
 _PROFILE = "cap-it-vf"
@@ -81,6 +83,10 @@ def read_alert(alert: Element, origin: str) -> Arrival:
     )
     profiled = any(each.lower().startswith(_PROFILE) for each in texts(alert, "code"))
     italian = profiled or any(_language(each) == "it" for each in infos)
+    outlines = (each for each in alert.iter() if local_name(each).lower() in _OUTLINES)
+    if sum(1 for _each in outlines) > MAX_FIGURES:
+        cause = _("Il messaggio CAP ha più di {limit} tra poligoni e cerchi.")
+        raise Refused(cause.format(limit=MAX_FIGURES))
     zones = [
         (info, area, figures(_outlines(area), warnings, italian=italian))
         for info in infos
@@ -153,6 +159,7 @@ def _is_given(said: str) -> bool:
 def _named(alert: Element, name: str, sender: str) -> tuple[str, ...]:
     """Triples lose their time, and a bare name is taken for one of the sender's own."""
     words = re.sub(r" ?, ?", ",", " ".join(texts(alert, name)))
+    words = re.sub(r"(,\d{4}-\d\d-\d\dT[\d:.+Z-]+)[,;]", r"\1 ", words)
     keys = []
     for word in re.findall(r'"[^"]*"|\S+', words):
         parts = word.strip('",')[: 2 * _LONGEST_KEY + 40].split(",")
@@ -205,7 +212,7 @@ def _pairs(parent: Element, name: str) -> dict[str, str]:
 
 
 def _outlines(area: Element) -> Iterator[tuple[str, str]]:
-    return ((kind, said) for kind in ("circle", "polygon") for said in texts(area, kind))
+    return ((kind, said) for kind in _OUTLINES for said in texts(area, kind))
 
 
 def _is_incident(info: Element, drawn: Sequence[Figure], public: bool) -> bool:
@@ -225,8 +232,10 @@ def _incident(
     place = "; ".join(_of_all(children(info, "area"), "areaDesc"))
     address, comune = _address(place)
     point, involved = point_of(drawn), said.get("involved", "")
-    inside = places.comune_at(point) if point and comune else None
-    if inside and inside not in places.find(comune):
+    inside = places.comune_at(point) if point else None
+    if inside and not comune:
+        comune = inside.name
+    elif inside and inside not in places.find(comune):
         warning = _("le coordinate cadono a {found}, non a {comune}.")
         warnings.append(warning.format(found=inside.name, comune=comune))
     if drawn and point is None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from app.domain import geometry
@@ -12,7 +11,6 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.exchange._grid import excerpt
 
-MAX_FIGURES = 1_000
 _NUMBER = r"([+-]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?)"
 _PAIR = re.compile(rf"{_NUMBER},{_NUMBER},?")
 _CIRCLE = re.compile(rf"{_NUMBER},{_NUMBER},? {_NUMBER}")
@@ -33,8 +31,8 @@ def figures(
     outlines: Iterable[tuple[str, str]], warnings: list[str], *, italian: bool
 ) -> list[Figure]:
     """One that cannot be read is left out. Only an `italian` sender can have meant Italy."""
-    found, outlines = [], iter(outlines)
-    for kind, said in islice(outlines, MAX_FIGURES):
+    found = []
+    for kind, said in outlines:
         try:
             figure = _read(kind, re.sub(r" ?, ?(?![^ ,]+,)", ",", said))
             if italian and (reading := from_numbers(*figure.path[0])).swapped:
@@ -46,8 +44,6 @@ def figures(
         except Refused as refusal:
             message = _("«{kind}» ({text}) è stato ignorato. {cause}")
             warnings.append(message.format(kind=kind, text=excerpt(said), cause=refusal))
-    if next(outlines, None):
-        warnings.append(_("di una zona contano le prime {limit} forme.").format(limit=MAX_FIGURES))
     return found
 
 

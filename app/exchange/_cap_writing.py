@@ -60,11 +60,11 @@ def issues_by_intervention(board: Board) -> dict[str, list[Issue]]:
 class Writer:
     def __init__(self, board: Board, emergency: Emergency) -> None:
         self._board, self._emergency = board, emergency
-        self._addressing = addressing_of(board, emergency)
+        self.addressing = addressing_of(board, emergency)
         self.issues = issues_by_intervention(board)
 
     def digest(self, each: Intervention) -> str:
-        said = tostring(self._info(each, personal=False)) + repr(self._addressing).encode()
+        said = tostring(self._info(each, personal=False)) + repr(self.addressing).encode()
         return sha256(said).hexdigest()[:32]
 
     def write(
@@ -107,7 +107,7 @@ class Writer:
         digest: str,
         personal: bool,
     ) -> Issue:
-        sender, sent = self._addressing.sender, now - now % times.SECOND
+        sender, sent = self.addressing.sender, now - now % times.SECOND
         stem = f"{times.local(each.time):%Y%m%d}.{each.id[:12]}"
         if not before:
             # The same from any seat, so that two that are apart do not announce two incidents.
@@ -122,7 +122,7 @@ class Writer:
         return Issue(each.id, sender, identifier, sent, references, incidents, digest, personal)
 
     def _alert(self, each: Intervention, issue: Issue) -> Element:
-        alert, recipients = Element("alert", xmlns=NAMESPACE), self._addressing.recipients
+        alert, recipients = Element("alert", xmlns=NAMESPACE), self.addressing.recipients
         _add(alert, "identifier", issue.identifier)
         _add(alert, "sender", issue.sender)
         _add(alert, "sent", times.iso(issue.sent))

@@ -10,7 +10,7 @@ from app.domain.board import Board, Step
 from app.domain.emergencies import Emergency
 from app.domain.language import _
 from app.domain.progress import Progress
-from app.exchange._cap_writing import Writer, addressing_of
+from app.exchange._cap_writing import Writer, issues_by_intervention
 from app.exchange.cap import export_cap
 from app.ui._alerts.wording import labelled
 from app.ui._board import naming
@@ -33,13 +33,15 @@ def save_message(screen: BoardScreen, intervention: str, *, personal: bool = Fal
 class Outgoing(BoardScreen):
     def __init__(self, shell: Shell) -> None:
         self._kept: tuple[Board, Emergency, Writer] | None = None
+        self._digests: dict[str, tuple[object, str]] = {}
         none = _("Nessun intervento. F7 prende una richiesta.")
         views = {
             "all": View(_("Tutti"), self._newest(lambda _id: True), none),
             "issued": View(_("Già usciti"), self._newest(lambda id: bool(self._issues(id)))),
             "changed": View(_("Da aggiornare"), self._newest(self._has_changed)),
         }
-        super().__init__(shell, _("CAP in uscita"), _("Esporta tutti"), views)
+        super().__init__(shell, _("CAP in uscita"), _("Esporta tutti…"), views)
+        self.new_button.hide()  # Nothing is added here.
         self.bind_to_selected(Key.SAVE, lambda: save_message(self, self.selected))
 
     def new(self) -> None:
@@ -84,7 +86,7 @@ class Outgoing(BoardScreen):
 
     def described(self, board: Board, key: str) -> str:
         emergency, issues = self.desk.emergency, self._issues(key)
-        addressing = addressing_of(board, emergency)
+        addressing = self._writer.addressing
         rows = [
             (
                 _("Prossimo messaggio"),
@@ -102,7 +104,7 @@ class Outgoing(BoardScreen):
         return f"{labelled(rows)}\n\n{said}"
 
     def history(self, key: str) -> list[Step]:
-        issues = Writer(self.desk.board, self.desk.emergency).issues.get(key, [])
+        issues = issues_by_intervention(self.desk.board).get(key, [])
         personal = _("con il richiedente")
         return [
             Step(each.sent, each.sender, naming.joined(each.identifier, personal * each.personal))
@@ -120,6 +122,8 @@ class Outgoing(BoardScreen):
         return [
             Action(_("Salva il messaggio…"), partial(save_message, self, key)),
             *[Action(_("Con il richiedente…"), personal)] * bool(caller.name or caller.phone),
+            Action(_("Esporta tutti…"), self.new),
+            Action(_("Mittente e destinatari"), self.edit),
         ]
 
     def other_actions(self) -> list[Action]:
@@ -140,8 +144,16 @@ class Outgoing(BoardScreen):
         return self._writer.issues.get(id, [])
 
     def _has_changed(self, id: str) -> bool:
-        issues, each = self._issues(id), self.desk.board.interventions[id]
-        return bool(issues) and issues[-1].digest != self._writer.digest(each)
+        board, issues = self.desk.board, self._issues(id)
+        if not issues:
+            return False
+        each = board.interventions[id]
+        cards = [board.squads[a.squad].card for a in each.assignments if a.squad in board.squads]
+        # Writing every message again at each tick of the clock would hold the window up.
+        facts = (each, cards, self.desk.emergency.post_name, self._writer.addressing)
+        if id not in self._digests or self._digests[id][0] != facts:
+            self._digests[id] = facts, self._writer.digest(each)
+        return issues[-1].digest != self._digests[id][1]
 
     def _newest(self, wanted: Callable[[str], bool]) -> Callable[[Board, int], list[str]]:
         return lambda board, _now: [id for id in list(board.interventions)[::-1] if wanted(id)]

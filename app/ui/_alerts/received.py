@@ -7,6 +7,7 @@ from pathlib import Path
 from app.domain.alert_threads import Standing, Thread, area_ids, threads, to_answer
 from app.domain.areas import AreaSet
 from app.domain.board import Board, Done, Step
+from app.domain.geometry import in_force
 from app.domain.interventions import Caller, Intervention
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
@@ -17,7 +18,7 @@ from app.ui._board import erasing, naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._keys import Key
 from app.ui._kit import picker
-from app.ui._kit.controls import Field
+from app.ui._kit.controls import Field, restyle
 from app.ui._kit.items import Item
 from app.ui._notices import Action
 from app.ui._screen import Shell
@@ -97,6 +98,7 @@ class Received(BoardScreen):
 
     def actions_for(self, key: str) -> list[Action]:
         each, actions = self._current, []
+        restyle(self.buttons[0], "role", "main" if each.needs_answer else "")
         if each.standing is Standing.CHANGED:
             if wording.changes(each):
                 apply = partial(self._verbs.acknowledge, key, apply=True)
@@ -108,8 +110,13 @@ class Received(BoardScreen):
             waits = each.standing is Standing.WAITING
             actions.append(Action(_("Accetta") if waits else _("Accetta comunque"), self._accept))
             actions += [Action(_("Scarta"), self._dismiss)] * waits
-        if not self.desk.board.kept(AreaSet).keys().isdisjoint(area_ids(each.latest)):
-            actions.append(Action(_("Apri la mappa"), partial(self.shell.go, Key.MAP)))
+        drawn, now = self.desk.board.kept(AreaSet), self.desk.post.now()
+        shown = [
+            id for id in area_ids(each.latest) if id in drawn and in_force(drawn[id].value, now)
+        ]
+        if shown:
+            show = partial(self.shell.go, Key.MAP, lambda screen: screen.show_area(shown[0]))
+            actions.append(Action(_("Mostra in mappa"), show))
         if self._caller_of(key) != Caller():
             actions.append(Action(_("Cancella il richiedente"), self._erase))
         return actions

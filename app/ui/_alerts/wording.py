@@ -68,7 +68,7 @@ def item(board: Board, thread: Thread, now: int, *, exercise: bool) -> Item:
     over = is_over(thread, now)
     return Item(
         thread.id,
-        joined(numbers(board, thread), title(thread)),
+        capital(joined(numbers(board, thread), title(thread))),
         joined(
             mark(thread, exercise=exercise),
             thread.request.type if thread.request else "",
