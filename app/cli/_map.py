@@ -13,7 +13,7 @@ from app.cli._session import Session
 from app.domain import _area_wording as tell
 from app.domain import camps, geometry
 from app.domain._typed_shapes import parse_shape
-from app.domain.areas import AREA_NAMES, Area, AreaKind, AreaSet, area_title
+from app.domain.areas import AREA_NAMES, Area, AreaKind, area_title
 from app.domain.board import Done
 from app.domain.coordinates import format_point
 from app.domain.errors import Refused
@@ -104,7 +104,7 @@ def export_map(session: Session, output: Path, layer: str, a3: bool) -> None:
 @option("--kind", type=_kind, metavar="KIND", help=_KIND_HELP)
 @click.pass_obj
 def list_areas(session: Session, kind: AreaKind | None) -> None:
-    kept = session.board().kept(AreaSet).values()
+    kept = geometry.placed_areas(session.board()).values()
     listed = [each for each in kept if kind in (None, each.value.kind)]
     session.answer([*map(_as_json, listed)], _console.table([*map(_cells, listed)]))
 
@@ -173,7 +173,7 @@ def _only_given(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _find(session: Session, which: str) -> Kept[Area]:
-    kept, wanted = session.board().kept(AreaSet).values(), fold(which)
+    kept, wanted = geometry.placed_areas(session.board()).values(), fold(which)
     found = [each for each in kept if len(wanted) >= _SHORT_ID and each.id.startswith(wanted)]
     found = found or [each for each in kept if wanted and fold(each.value.name) == wanted]
     if not found:

@@ -39,7 +39,7 @@ AREA_NAMES = {
     AreaKind.ROAD_BLOCK: N_("Cancello"),
     AreaKind.LANDING_SITE: N_("Area di atterraggio"),
     AreaKind.BULLETIN: N_("Area di un bollettino"),
-    AreaKind.OTHER: N_("Altro"),
+    AreaKind.OTHER: N_("Altro tipo"),
 }
 
 

@@ -118,6 +118,20 @@ def in_force(area: Area, now: int) -> bool:
     return area.until is None or now <= area.until
 
 
+def placed_areas(board: Board) -> dict[str, Kept[Area]]:
+    """Those with a shape. One has none while only a later change to it has arrived."""
+
+    def is_whole(shape: Shape) -> bool:
+        paths = [*shape.lines, *chain(*shape.polygons)]
+        return bool(shape.points or paths) and all(paths) and all(shape.polygons)
+
+    return {id: each for id, each in board.kept(AreaSet).items() if is_whole(each.value.shape)}
+
+
+def areas_in_force(board: Board, now: int) -> list[Area]:
+    return [e.value for e in placed_areas(board).values() if in_force(e.value, now)]
+
+
 def red_zones_at(board: Board, point: Point | None, now: int) -> list[Kept[Area]]:
     """Those in force that hold the point, oldest first."""
     if point is None:

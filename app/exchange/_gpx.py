@@ -31,7 +31,9 @@ def read_gpx(root: Element, haul: Haul) -> None:
     haul.names_its_axes = True
     groups: dict[object, list[Element]] = {}
     for element in named(root, "wpt", "rte", "trk"):
-        groups.setdefault(_ours(element, _GROUP) or element, []).append(element)
+        # With the name, since two exports that were joined use the same numbers.
+        group = (_ours(element, _GROUP), _ours(element, "kind"), text_of(element, "name"))
+        groups.setdefault(group if group[0] else element, []).append(element)
     for elements in groups.values():
         properties = _properties(elements[0])
         name = text_of(elements[0], "name") or name_among(properties)

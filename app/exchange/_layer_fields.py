@@ -29,6 +29,11 @@ _DRAWING = re.compile(
     r"(stroke|fill|marker|shape|style|icon)\b.*|styleurl|stylehash|altitudemode|tessellate"
     r"|extrude|visibility|draworder|f?id|objectid|exercise"
 )
+# No erasure reaches an area's notes.
+_PERSONAL = re.compile(
+    r"\b(caller|richiedente|cognome|nominativo|codice fiscale"
+    r"|phone|tel|telefono|cellulare|e ?mail)\b"
+)
 _WORDS = {
     AreaKind.RED_ZONE: r"(zon[ae]|are[ae]) (ross[ae]|interdett[ae])|red zones?",
     AreaKind.POST_AREA: r"are[ae] di competenza|post area",
@@ -126,6 +131,8 @@ def _notes(feature: Feature, has_kind: bool) -> str:
     for key, value in feature.properties.items():
         plain = _plain(key)
         read = plain in (*_BEDS, *_OCCUPIED, *(_KIND if has_kind else ()))
+        if _PERSONAL.search(plain):
+            continue
         if plain in _NOTES:
             prose.append(str(value))
         elif value not in ("", feature.name) and not (read or _DRAWING.fullmatch(plain)):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from app.domain import geometry, times
-from app.domain.areas import AreaKind, AreaSet, Shape
+from app.domain.areas import AreaKind, Shape
 from app.domain.board import Board
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
@@ -16,8 +16,7 @@ from app.exchange._layer_fields import INTERVENTION, ROLE, SQUAD, feature_of
 
 
 def features_of(board: Board, fixes: Mapping[str, Fix], now: int, layer: str) -> list[Feature]:
-    kept = (each.value for each in board.kept(AreaSet).values())
-    areas = [e for e in kept if geometry.in_force(e, now) and geometry.vertex_count(e.shape)]
+    areas = geometry.areas_in_force(board, now)
     areas.sort(key=lambda each: list(AreaKind).index(each.kind))
     if layer:
         if chosen := [feature_of(each) for each in areas if each.layer == layer]:

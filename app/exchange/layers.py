@@ -2,7 +2,8 @@
 
 import io
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 
 from msgspec import Struct
@@ -43,6 +44,7 @@ __all__ = [
 
 SUFFIXES = (".geojson", ".kml", ".kmz", ".gpx")
 _MOST_WARNINGS = 20
+_VERTICES_SAMPLED = 30
 
 
 class Layer(Struct, frozen=True):
@@ -200,14 +202,15 @@ def _the_right_way_round(features: dict[int, Feature], haul: Haul) -> dict[int, 
     def swapped(shape: Shape) -> Shape:
         return _systems.mapped(shape, lambda path: tuple((lon, lat) for lat, lon in path))
 
-    def is_here(shape: Shape) -> bool:
-        return any(_in_italy(*vertex) for vertex in geometry.vertices(shape))
+    def in_italy(shape: Shape) -> Iterator[bool]:
+        step = 1 + geometry.vertex_count(shape) // _VERTICES_SAMPLED
+        return (_in_italy(*each) for each in islice(geometry.vertices(shape), 0, None, step))
 
-    foreign = [each for each in features.values() if not is_here(each.shape)]
+    foreign = [each for each in features.values() if not any(in_italy(each.shape))]
     may_swap = not haul.names_its_axes and not any(ROLE in each.properties for each in foreign)
     if may_swap and 0 < len(foreign) == len(features):
         turned = {n: replace(each, shape=swapped(each.shape)) for n, each in features.items()}
-        if all(_in_italy(*v) for each in turned.values() for v in geometry.vertices(each.shape)):
+        if all(all(in_italy(each.shape)) for each in turned.values()):
             haul.warnings.append(
                 _("Latitudine e longitudine erano invertite: sono state scambiate.")
             )

@@ -88,7 +88,7 @@ class Areas:
         retype: bool = False,
     ) -> Imported:
         """All or nothing. What the map holds is skipped or, with `retype`, given the new kind."""
-        layer = clean_name(layer, _("Livello"), required=True)
+        layer = clean_name(layer, _("Nome del livello"), required=True)
         # Thinning is slow, and the desk holds up every other write.
         rows = _cleaned_layer(layer, areas, progress)
         with self._boards._desk() as desk:
@@ -126,7 +126,7 @@ def _exact(area: Area) -> Area:
         kind=AreaKind(area.kind),
         shape=_clean_shape(area.shape),
         notes=clean_note(area.notes),
-        layer=clean_name(area.layer, _("Livello")),
+        layer=clean_name(area.layer, _("Nome del livello")),
     )
 
 
@@ -251,7 +251,7 @@ def _cleaned_layer(layer: str, areas: Sequence[Area], progress: Progress) -> lis
             thin = _thinned(exact)
         except Refused as refusal:
             message = _("Elemento {number} ({name}): {cause} Nulla è stato importato.")
-            name = area_title(area, _)[:60]
+            name = clean_name(area_title(area, _)[:60], _("Nome"))
             raise Refused(message.format(number=number, name=name, cause=refusal)) from None
         dropped = geometry.vertex_count(exact.shape) - geometry.vertex_count(thin.shape)
         id = content = _content_id(exact)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from reportlab.platypus.flowables import Flowable
 
 from app.domain import geometry, times
-from app.domain.areas import Area, AreaKind, AreaSet, Path, Shape
+from app.domain.areas import Area, AreaKind, Path, Shape
 from app.domain.board import Board
 from app.domain.coordinates import Point, _in_italy
 from app.domain.geometry import Bounds
@@ -54,7 +54,7 @@ def map_drawing(
 
 def extent(board: Board, fixes: Mapping[str, Fix], now: int) -> Bounds:
     """Of the post's own work. A bulletin, a squad on its way or a mistyped point may be far off."""
-    areas, found = _areas(board, now), markers(board, fixes, now)
+    areas, found = geometry.areas_in_force(board, now), markers(board, fixes, now)
     work = [each.shape for each in areas if each.kind not in _FROM_ELSEWHERE]
     work += (_shape(each) for each in found if each.kind is MarkerKind.INTERVENTION)
     shapes = work or [*(each.shape for each in areas), *map(_shape, found)]
@@ -64,11 +64,6 @@ def extent(board: Board, fixes: Mapping[str, Fix], now: int) -> Bounds:
 
 def _shape(marker: Marker) -> Shape:
     return Shape(points=((marker.point.lat, marker.point.lon),))
-
-
-def _areas(board: Board, now: int) -> list[Area]:
-    areas = (each.value for each in board.kept(AreaSet).values())
-    return [e for e in areas if geometry.in_force(e, now) and geometry.vertex_count(e.shape)]
 
 
 class _Drawing(Flowable):
@@ -83,7 +78,7 @@ class _Drawing(Flowable):
     ) -> None:
         super().__init__()
         self.width, self.height = width, height
-        box, areas = bounds or extent(board, fixes, now), _areas(board, now)
+        box, areas = bounds or extent(board, fixes, now), geometry.areas_in_force(board, now)
         margin, closest = (0, 19.0) if bounds else (_CLEAR_OF_THE_EDGE, _CLOSEST)
         across, found, legend = width - 2 * EDGE, markers(board, fixes, now), 0.0
         unplaced = sum(each.request.point is None for each in board.interventions.values())
@@ -169,7 +164,7 @@ class _Scene:
             stroke = symbols.stroke_of(area.kind)
             pen.paths(self._traces(area.shape.lines), stroke.line)
             for rings in area.shape.polygons:
-                if traces := self._traces([(*ring, ring[0]) for ring in rings if ring]):
+                if traces := self._traces([(*ring, ring[0]) for ring in rings]):
                     stroke.draw_area(pen, traces)
                     xs, ys = zip(*traces[0], strict=True)
                     if max(xs) - min(xs) + max(ys) - min(ys) < _SMALL_AREA:
@@ -219,7 +214,7 @@ class _Scene:
         return f"{first.label} ({times.clock_label(then) if same_day else times.full_label(then)})"
 
     def _traces(self, paths: Sequence[Path]) -> list[_Trace]:
-        cut = (self.view.clip(self.view.place_all(project_all(each))) for each in paths if each)
+        cut = (self.view.clip(self.view.place_all(project_all(each))) for each in paths)
         return [each.tolist() for each in cut if len(each) > 1]
 
     def _holds(self, at: Spot) -> bool:

@@ -2,9 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from app.domain.areas import Area, AreaKind, AreaSet
 from app.reports import pages
 from app.reports._pdfium import Document
-from tests.layers.ground import feature, geojson
+from tests.layers.ground import feature, geojson, on_the_map
 
 
 def printed(path):
@@ -56,3 +57,16 @@ def test_a_layer_is_imported_retyped_exported_and_removed(campale, tmp_path):
     campale.refusal("export", "map", "--a3", "-o", tmp_path / "m.kml", status=2)
     assert campale("area", "remove-layer", "piano") == {"removed": 1}
     assert "non c'è un livello" in campale.refusal("area", "remove-layer", "piano")
+
+
+def test_an_area_of_which_only_a_change_has_arrived_is_left_out(campale, post, tmp_path):
+    change = AreaSet("ab" * 16, post.now(), "CR Verdi", Area(kind=AreaKind.RED_ZONE), ("kind",))
+    with post.board._desk() as desk:
+        desk.keep(change)
+    assert len(on_the_map(post)) == 1
+    assert campale("area", "list") == []
+    assert "Zona rossa" not in printed(campale("export", "map", "-o", tmp_path / "m.pdf")["file"])
+    assert (
+        "Placemark"
+        not in Path(campale("export", "map", "-o", tmp_path / "m.kml")["file"]).read_text()
+    )

@@ -91,6 +91,7 @@ def test_the_kind_comes_from_a_property_or_else_from_a_name(read):
     layer = read(
         geojson(
             feature("Point", [13.29, 42.63], TIPO="Campo Base", Nome="Nord", posti_letto=80.0),
+            feature("Point", [13.29, 42.63], Telefono_referente="0746111222", piano=2),
             feature("Polygon", [RING], name="Area interdetta 2", fill="#f00", ordinanza="n. 14"),
             feature("Point", [13.29, 42.63], name="Varco 3"),
             feature("Point", [13.29, 42.63], name="Zona rossa, ingresso"),
@@ -101,6 +102,7 @@ def test_the_kind_comes_from_a_property_or_else_from_a_name(read):
     )
     assert [(e.kind, e.name, e.beds, e.notes, len(e.shape.polygons)) for e in layer.areas] == [
         ("base-camp", "Nord", 80, "", 0),
+        ("other", "", 0, "piano: 2", 0),
         ("red-zone", "Area interdetta 2", 0, "ordinanza: n. 14", 1),
         ("road-block", "Varco 3", 0, "", 0),
         ("other", "Zona rossa, ingresso", 0, "", 0),

@@ -144,7 +144,11 @@ class AreaForm(Editor):
             except Refused as refusal:
                 said = str(refusal)
         self.remarks["points"].say(said, ink)
-        self._view.show_outline(None if shape is self._old.shape else shape)
+        shape = None if shape is self._old.shape else shape
+        self._view.show_outline(shape)
+        # A draft may bring back a shape that was given up days ago.
+        moves = shape and geometry.vertex_count(self._old.shape)
+        self.warning.say(_("Salvando, cambia anche la posizione.") if moves else "", "amber")
 
     def _drawn(self, shape: Shape) -> None:
         self._is_drawing = False

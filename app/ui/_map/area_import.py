@@ -49,7 +49,7 @@ class LayerImport(QFrame):
         self.kind = Choice(_("Tipo"), [(_("Come dice il file"), ""), *kinds])
         self.button = Button(_("Importa"), self._import, "main")
         self._asks_system = captioned(self.system)
-        body = column(self.holds, self._asks_system, captioned(self.kind), self.findings, STRETCH)
+        body = column(self.holds, captioned(self.kind), self._asks_system, self.findings, STRETCH)
         heading = title_row(self.title, panels.shut)
         self.setLayout(column(heading, (scrolling(body), 1), self.button, margin=10))
         self.setFocusProxy(self.kind)
@@ -102,6 +102,8 @@ class LayerImport(QFrame):
         self.button.setEnabled(self._layer is not None)
         if isinstance(error, SystemUnknown):
             self._asks_system.show()
+            if self.kind.hasFocus():
+                self.system.setFocus()
         if not (isinstance(error, Refused) and self.isVisible()):
             self._desk.report(error)
 

@@ -38,7 +38,7 @@ def area_item(kept: Kept[Area], now: int) -> Item:
 
 def layer_item(name: str, count: int) -> Item:
     held = ngettext("{n} elemento", "{n} elementi", count)
-    return Item(LAYER + name, name, held, _("Livello"))
+    return Item(LAYER + name, name, held, _("Importato"))
 
 
 def kinds_in(areas: Sequence[Area]) -> str:
@@ -59,7 +59,7 @@ def area_text(board: Board, kept: Kept[Area], now: int, form: Form) -> str:
         _("Note"): area.notes,
     }
     origin = {
-        _("Livello"): area.layer,
+        _("Nome del livello"): area.layer,
         _("Scadenza"): "" if area.until is None else times.full_label(area.until),
         _("In mappa dal"): joined(times.full_label(kept.time), kept.by),
     }

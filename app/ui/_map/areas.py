@@ -54,6 +54,8 @@ class AreaTools(Panels):
 
     def __init__(self, screen: Host) -> None:
         self._shell, self._view, self.desk = screen.shell, screen.view, screen.shell.desk
+        self._areas: Mapping[str, Kept[Area]] = {}
+        self._listed: object = None
         empty = _(
             "Ancora nulla. «Disegna» segna una zona rossa o un sito; «File» importa un livello."
         )
@@ -88,6 +90,7 @@ class AreaTools(Panels):
 
     def show_area(self, id: str, *, focus: bool = False) -> None:
         """Its card, without moving the map."""
+        self._list()
         if id in self._areas:
             self._card.begin(id)
             self.list.blockSignals(True)
@@ -122,7 +125,16 @@ class AreaTools(Panels):
     def refresh(self) -> None:
         if not self.isVisible():
             return
-        areas = self._areas
+        self._list()
+        if self.current is vars(self).get("_card"):
+            self._show_card()
+
+    def _list(self) -> None:
+        """Only when the areas have changed: the board does with every radio call."""
+        if self._listed is self.desk.board.kept(AreaSet):
+            return
+        self._listed = self.desk.board.kept(AreaSet)
+        areas = self._areas = geometry.placed_areas(self.desk.board)
         layers = Counter(each.value.layer for each in areas.values() if each.value.layer)
         # A file's nameless lines and points would bury the zones and sites.
         apart = [
@@ -130,14 +142,8 @@ class AreaTools(Panels):
         ]
         keys = [*_in_order(apart), *(wording.LAYER + name for name in sorted(layers, key=fold))]
         self.list.show_keys(keys, partial(self._item, areas, layers))
-        if self.current is vars(self).get("_card"):
-            self._show_card()
-        elif self.current is vars(self).get("_layer_card"):
+        if self.current is vars(self).get("_layer_card"):
             self._show_layer()
-
-    @property
-    def _areas(self) -> Mapping[str, Kept[Area]]:
-        return self.desk.board.kept(AreaSet)
 
     @cached_property
     def text(self) -> controls.Area:
@@ -238,9 +244,8 @@ class AreaTools(Panels):
 
     def _area_saved(self, done: Done[Kept[Area]]) -> None:
         if self.current is self._form:
-            self.refresh()
-            self._mark(done.value.id)
             self.show_area(done.value.id, focus=self.isVisible())
+            self._mark(done.value.id)
             box, seen = geometry.bounds(done.value.value.shape), self._view.viewport.bounds
             if not geometry.overlap(box, seen):
                 self._view.show_bounds(box, closest=16)
