@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from app.domain.board import Board
 from app.domain.sheets import Heading, ListedEntry
+from app.reports._handover_board import add_situation
 from app.reports._layout1 import (
     BLANK,
     BODY,
@@ -30,7 +31,6 @@ from app.reports._layout1 import (
 from app.reports._marks import Page
 from app.reports._meter import Meter
 from app.reports._paper import MARK, NARROW, WEEKDAYS, frame, heading_strips, remark
-from app.reports._situation import add_situation
 
 _TITLES = (TITLES[0], "Foglio", "Funzione", *TITLES[1:])
 _COLUMNS = (40, 38, 66, 70, 158, 82, 58)
