@@ -72,8 +72,8 @@ def test_screen_pdf_and_spreadsheet_have_the_same_figures(sit_at, exercise, tmp_
     me.press("Ctrl+Shift+S")
     assert screen.form.texts() == ("", "")
     me.pick("Rapporto", "N. 1")
-    me.click("Mappa")
-    drawn = {each.label for each in screen.pages["map"].map.in_sight()}
+    me.press("Ctrl+Tab", "Ctrl+Tab")
+    drawn = {each.label for sign in screen.pages["map"].map.scene.signs for each in sign.members}
     frozen = {each.number for each in screen.report.plan.interventions}
     assert {each for each in drawn if each.startswith("P1-")} == frozen
     assert "P1-0001" in frozen and "P1-0034" not in frozen

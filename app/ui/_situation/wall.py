@@ -81,7 +81,8 @@ class Wall(QWidget):
         else:
             free = own.availableGeometry()
             self.resize(self.minimumSize().expandedTo(free.size() / 2))
-            self.move(free.right() - self.width() - _GAP, free.top() + _GAP)
+            # Clear of the alarms above and of the entry bar below.
+            self.move(free.center() - self.rect().center())
         self.show()
         self._tick()
         return bool(others)
