@@ -28,7 +28,7 @@ from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.domain.radio import Heard, Outgoing
-from app.domain.signals import Delivery, Kind, Signal
+from app.domain.signals import Delivery, Kind, Protocol, Signal
 from app.domain.text import fold
 from app.radio.settings import LinkSettings
 from app.radio.states import LinkState, State
@@ -40,7 +40,7 @@ _LOOK = 0.05
 _CONNECTING = 8
 _BACKUP_EVERY = 60
 _LISTED = 1000
-_ENDED = (Delivery.DELIVERED, Delivery.FAILED)
+_CONFIRMING = (Protocol.TETRA, Protocol.MOTOTRBO)
 _seconds = option(
     "--seconds", type=_values.count, metavar="N", help=N_("Si ferma dopo tanti secondi.")
 )
@@ -272,7 +272,10 @@ def send(session: Session, text: str, squad: str | None, to_all: bool, seconds: 
     with session.writing():
         with _connected(session) as (service, wait):
             sent = service.send_text(squad, text)
-            wait(seconds, lambda: all(outgoing().state(each) in _ENDED for each in sent.radios))
+            ended = {Delivery.DELIVERED, Delivery.FAILED}
+            if not any(each.protocol in _CONFIRMING for each in service.settings()):
+                ended.add(Delivery.SENT)
+            wait(seconds, lambda: all(outgoing().state(each) in ended for each in sent.radios))
         news = outgoing()
         causes = {radio: each.cause for radio, each in news.states.items()}
         return _answer_deliveries(

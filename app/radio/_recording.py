@@ -82,7 +82,7 @@ def read_frames(path: Path) -> Iterator[Frame]:
             message = _("{path} supera {size} MB: non è una registrazione del traffico radio.")
             raise Refused(message.format(path=path, size=2 * MAX_BYTES >> 20))
         with path.open("rb") as file:
-            if file.readline(100).removeprefix(b"\xef\xbb\xbf").strip() != HEADING:
+            if not _is_heading(file.readline(100)):
                 message = _("{path} non è una registrazione del traffico radio fatta da Campale.")
                 raise Refused(message.format(path=path))
             known: set[str] = set()
@@ -100,6 +100,14 @@ def read_frames(path: Path) -> Iterator[Frame]:
                 if frame.link not in known or len(known) > _MOST_LINKS:
                     raise _damaged(path, number)
                 yield frame
+
+
+def _is_heading(line: bytes) -> bool:
+    try:
+        found = msgspec.json.decode(line.removeprefix(b"\xef\xbb\xbf"))
+    except (msgspec.DecodeError, UnicodeError):
+        return False
+    return bool(found == msgspec.json.decode(HEADING))
 
 
 def _damaged(path: Path, line: int) -> Refused:

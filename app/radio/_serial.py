@@ -94,7 +94,7 @@ class SerialWire(Wire):
                 write_timeout=WRITE_SECONDS,
                 exclusive=True,
             )
-        except (OSError, ValueError) as error:
+        except Exception as error:  # termios.error is no OSError, and Windows has no termios.
             raise _not_opened(device, error) from error
         self._is_listed = _is_there(device)  # Windows does not list every virtual port.
         self._seen = time.monotonic()
@@ -122,7 +122,7 @@ class SerialWire(Wire):
 
     def close(self) -> None:
         # Closing waits up to half a minute for bytes that flow control holds back.
-        with suppress(Exception):  # termios.error is no OSError, and Windows has no termios.
+        with suppress(Exception):
             if self._port.rtscts and not self._port.cts:
                 self._port.reset_output_buffer()
         with suppress(OSError):
