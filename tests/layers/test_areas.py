@@ -96,6 +96,6 @@ def test_two_seats_apart_merge_their_maps(post, tmp_path, clock):
         other.areas.import_layer("ordinanza (1)", [ZONE])
         meet(post, other)
         assert post.board.read().kept(AreaSet) == other.board.read().kept(AreaSet)
-    merged, zone = on_the_map(post)
+    merged, zone = sorted(on_the_map(post), key=lambda each: each.kind)
     assert (merged.beds, merged.occupied, zone.kind) == (80, 55, AreaKind.RED_ZONE)
     assert set(geometry.vertices(merged.shape)) == set(HOLE)
