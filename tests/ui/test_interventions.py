@@ -227,7 +227,8 @@ def test_the_handover_shows_forces_alarms_open_interventions_and_the_missing(sit
         "Senza contatto: 1",
         f"Interventi aperti: {still_open}",
         "Persone disperse: 2",
+        "Attività aperte: 4",
     ):
         assert said in me.sees
-    assert len(me.screen.board.items) == 1 + still_open
+    assert len(me.screen.board.items) == 1 + 4 + still_open
     assert me.screen.board.items[0].aside.endswith("senza contatto")
