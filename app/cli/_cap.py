@@ -12,8 +12,8 @@ from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain import times
 from app.domain._alert_wording import clipped, subject
-from app.domain.alert_threads import STANDING_NAMES, Thread, threads
-from app.domain.alerts import ADDRESSING, Addressing, AddressingSet, Status
+from app.domain.alert_threads import STANDING_NAMES, Thread, mark_of, threads
+from app.domain.alerts import ADDRESSING, Addressing, AddressingSet
 from app.domain.board import Board, Done
 from app.domain.errors import Refused
 from app.domain.language import N_, _
@@ -61,7 +61,7 @@ def export_messages(session: Session, output: Path, number: str, personal: bool)
 def list_threads(session: Session, waiting: bool) -> None:
     board = session.board()
     found = [e for e in list(threads(board).values())[::-1] if e.needs_answer or not waiting]
-    text = _console.table([_row(board, each) for each in found]) or _("Nessun messaggio CAP.")
+    text = _table(session, board, found) or _("Nessun messaggio CAP.")
     session.answer([_value(board, each) for each in found], text)
 
 
@@ -207,8 +207,13 @@ def _numbers(board: Board, thread: Thread) -> list[str]:
     ]
 
 
-def _row(board: Board, thread: Thread) -> tuple[str, ...]:
-    mark = _("ESERCITAZIONE") if thread.latest.status is Status.EXERCISE else ""
+def _table(session: Session, board: Board, found: list[Thread]) -> str:
+    exercise = session.post.emergencies.current().exercise
+    return _console.table([_row(board, each, exercise) for each in found])
+
+
+def _row(board: Board, thread: Thread, exercise: bool) -> tuple[str, ...]:
+    mark = mark_of(thread, exercise=exercise)
     return (
         thread.id[:_SHORT_ID],
         times.full_label(thread.messages[-1].sent),
@@ -244,7 +249,7 @@ def _value(board: Board, thread: Thread) -> dict[str, Any]:
 def _say(session: Session, done: Done[Thread]) -> None:
     board = session.board()
     session.warn(*done.warnings)
-    session.answer(_value(board, done.value), _console.table([_row(board, done.value)]))
+    session.answer(_value(board, done.value), _table(session, board, [done.value]))
 
 
 def _feed_value(each: "Feed") -> dict[str, Any]:

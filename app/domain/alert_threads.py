@@ -154,6 +154,13 @@ def find_thread(board: Board, typed: str) -> Thread:
     raise Refused(message.format(id=typed[:60]))
 
 
+def mark_of(thread: Thread, *, exercise: bool) -> str:
+    """In an exercise both kinds can arrive, and neither may pass for the other."""
+    if thread.latest.status is Status.EXERCISE:
+        return _("ESERCITAZIONE")
+    return _("REALE") if exercise else ""
+
+
 def area_ids(message: Message) -> list[str]:
     return [derived_id("area", message.id, number) for number in range(message.areas)]
 

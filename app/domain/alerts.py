@@ -1,6 +1,7 @@
 """CAP messages that came in or went out, and the records that keep them."""
 
 from enum import StrEnum
+from functools import lru_cache
 from hashlib import sha256
 from typing import ClassVar
 
@@ -142,6 +143,7 @@ ADDRESSING = "0" * 32
 KINDS: tuple[type[Record], ...] = (MessageSet, AnswerSet, IssueSet, AddressingSet)
 
 
+@lru_cache(maxsize=2**15)
 def derived_id(*parts: str | int) -> str:
     """The same on every seat, so that what two of them take in while apart is one thing."""
     return sha256(msgspec.json.encode(["cap", *parts])).hexdigest()[:32]

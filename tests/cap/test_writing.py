@@ -10,7 +10,7 @@ from app.domain.interventions import Caller, Outcome, Priority, Request
 from app.domain.squads import Card, Status, Vehicle
 from app.exchange.cap import export_cap, import_cap
 from tests.board.desk import said, take
-from tests.cap.room import held, incident, receive
+from tests.cap.room import alert, held, incident, receive
 from tests.post.seats import meet, set_up
 
 CAP = "{urn:oasis:names:tc:emergency:cap:1.2}"
@@ -97,6 +97,9 @@ def test_an_intervention_goes_out_as_an_alert_and_then_as_updates(
     reply = incident("r", of="x", kind="Update").replace("sala@example.org,x,", triple(first)[:-25])
     receive(post, reply)
     assert "per l'intervento P1-0001" in said(post)[-1]
+    rejection = f"<references>{triple(last)}</references><note>Codice ignoto</note>"
+    receive(post, alert("e", kind="Error", more=rejection))
+    assert "Rifiuto CAP" in said(post)[-1] and "P1-0001. Codice ignoto" in said(post)[-1]
 
 
 def test_seats_that_are_apart_announce_one_incident(post, other, out, clock):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.domain import times
-from app.domain.alert_threads import Standing, Thread, stale_areas, threads, to_answer
+from app.domain.alert_threads import Standing, Thread, mark_of, stale_areas, threads, to_answer
 from app.domain.areas import AreaSet
 from app.domain.errors import CampaleError
 from app.domain.language import _, ngettext
@@ -161,7 +161,7 @@ class AlertWatcher(QObject):
         else:
             said = _("Aggiornamento CAP da {sender}: {about}")
         about = joined(
-            wording.mark(first, exercise=exercise),
+            mark_of(first, exercise=exercise),
             _("URGENTE") * wording.is_urgent(first),
             _("CHIUSA O REVOCATA") * first.ended,
             wording.numbers(self._desk.board, first),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._merging import differing
-from app.domain.alert_threads import STANDING_NAMES, Standing, Thread
+from app.domain.alert_threads import STANDING_NAMES, Standing, Thread, mark_of
 from app.domain.alerts import Message, Purpose, Status
 from app.domain.board import Board, Step
 from app.domain.coordinates import format_point
@@ -27,13 +27,6 @@ _PURPOSES = {
     Purpose.ACK: N_("Ricevuta"),
     Purpose.ERROR: N_("Rifiuto"),
 }
-
-
-def mark(thread: Thread, *, exercise: bool) -> str:
-    """In an exercise both kinds can arrive, and neither may pass for the other."""
-    if thread.latest.status is Status.EXERCISE:
-        return _("ESERCITAZIONE")
-    return _("REALE") if exercise else ""
 
 
 def title(thread: Thread) -> str:
@@ -70,7 +63,7 @@ def item(board: Board, thread: Thread, now: int, *, exercise: bool) -> Item:
         thread.id,
         capital(joined(numbers(board, thread), title(thread))),
         joined(
-            mark(thread, exercise=exercise),
+            mark_of(thread, exercise=exercise),
             thread.request.type if thread.request else "",
             thread.told.who,
         ),
