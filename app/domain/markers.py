@@ -1,7 +1,9 @@
 """What stands at a point on the map, and how crowds of them are grouped. No personal details."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
+from functools import cache
 
 from msgspec import Struct
 
@@ -14,10 +16,12 @@ from app.domain.projection import TILE, project
 from app.domain.radio import VAN, Fix, locate, owner_of
 from app.domain.signals import radio_key
 from app.domain.squads import Status
+from app.domain.text import fold
 from app.domain.times import DAY, HOUR, MINUTE
 from app.domain.watch import WATCH_AHEAD
 
 STALE_AFTER = 15 * MINUTE
+_COMUNI_APART_FROM = 11
 
 
 class MarkerKind(StrEnum):
@@ -44,6 +48,8 @@ class Marker(Struct, frozen=True, gc=False):
     stale: bool = False
     emergency: bool = False
     area: AreaKind | None = None
+    comune: str = ""
+    """An intervention's, folded."""
 
     @property
     def closed(self) -> bool:
@@ -70,6 +76,7 @@ def markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
 
 def intervention_markers(board: Board) -> list[Marker]:
     """The open before the closed, then the urgent, then those that wait."""
+    folded = cache(fold)
     found = [
         Marker(
             MarkerKind.INTERVENTION,
@@ -79,6 +86,7 @@ def intervention_markers(board: Board) -> list[Marker]:
             *project(point.lat, point.lon),
             each.state,
             each.request.priority,
+            comune=folded(each.request.comune),
         )
         for each in board.interventions.values()
         if (point := each.request.point)
@@ -130,20 +138,20 @@ def age_label(age: int) -> str:
 def cluster(markers: Iterable[Marker], zoom: float, apart: float) -> list[Cluster]:
     """Each joins an earlier one of its kind that is under `apart` pixels away on both axes.
 
-    An emergency stays alone. Where the view is makes no difference, so clusters hold still
-    while it pans.
+    An emergency stays alone. Once borders are plain to see, no count takes in two comuni.
+    Where the view is makes no difference, so clusters hold still while it pans.
     """
     cells = TILE * 2**zoom / apart
     reach, stride = 1 / cells, int(cells) + 3
     around = [i * stride + j for i in (0, -1, 1) for j in (0, -1, 1)]
     # A cell is as large as the reach, so one cluster at most stands in it.
-    grids: dict[MarkerKind, dict[int, list[Marker]]] = {kind: {} for kind in MarkerKind}
-    found = []
+    grids: dict[str, dict[int, list[Marker]]] = defaultdict(dict)
+    found, by_comune = [], zoom >= _COMUNI_APART_FROM
     for marker in markers:
         if marker.emergency:
             found.append(Cluster([marker]))
             continue
-        x, y, grid = marker.x, marker.y, grids[marker.kind]
+        x, y, grid = marker.x, marker.y, grids[marker.kind + marker.comune * by_comune]
         cell = int(x * cells) * stride + int(y * cells)
         for step in around:
             near = grid.get(cell + step)

@@ -85,7 +85,7 @@ class _MBTiles:
     def about(self) -> dict[str, object]:
         if "metadata" not in self._names:
             return {}
-        wanted = "name IN ('name', 'attribution', 'format')"
+        wanted = "name IN ('attribution', 'format')"
         found = dict(self._ask(f"SELECT name, value FROM metadata WHERE {wanted} LIMIT 9"))
         if found.get("format") in ("pbf", "mvt"):
             raise vector(self._path)

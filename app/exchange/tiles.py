@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
 from PIL import Image, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
 
@@ -18,7 +17,7 @@ from app.domain.language import _
 from app.domain.projection import Viewport
 from app.exchange import _tile_stores as stores
 
-MOST_ENLARGED = 5
+_MOST_ENLARGED = 5
 """Zooms by which a tile may stand in for finer ones. Beyond them it is only a blur."""
 _LONGEST_SIDE = 2048
 _CACHED_PIXELS = 6_000_000
@@ -27,13 +26,6 @@ _LONGEST_TEXT = 200
 _TAG = re.compile(r"<[^<>]*>")
 _VECTOR_STARTS = (b"\x1f\x8b", b"\x78\x9c", b"\x1a")
 _Place = tuple[int, int, int]
-
-
-class Drawn(NamedTuple):
-    picture: Image.Image | None
-    """RGBA, clear where the file has nothing. None if it has nothing anywhere in the view."""
-    trouble: str = ""
-    """Set if some tiles could not be read."""
 
 
 class TileFile:
@@ -46,6 +38,8 @@ class TileFile:
         self.path = path
         self._cache: OrderedDict[_Place, Image.Image | None] = OrderedDict()
         self._pixels = 0
+        self.trouble = ""
+        """Set once a tile could not be decoded. The others are still drawn."""
         with self._opened() as store:
             about, self.zooms, sample = store.about(), store.zooms(), store.sample()
         if not (sample and self.zooms):
@@ -55,15 +49,18 @@ class TileFile:
         self._decoded(sample)
         self.attribution = _plain(about.get("attribution"))
 
-    def draw(self, view: Viewport, ratio: float = 1) -> Drawn:
-        """`ratio` is the picture's pixels to one of the view's."""
+    def draw(self, view: Viewport, ratio: float = 1) -> Image.Image | None:
+        """RGBA, clear where the file has nothing; None if that is everywhere.
+
+        `ratio` is the picture's pixels to one of the view's.
+        """
         zoom = max(0, round(view.zoom))
         if self.zooms[0] == zoom + 1:
             zoom += 1
-        usable = [each for each in reversed(self.zooms) if 0 <= zoom - each <= MOST_ENLARGED]
+        usable = [each for each in reversed(self.zooms) if 0 <= zoom - each <= _MOST_ENLARGED]
         if not usable:
-            return Drawn(None)
-        count, picture, trouble = 2**zoom, None, ""
+            return None
+        count, picture = 2**zoom, None
         left, top, right, bottom = (min(count - 1, max(0, int(e * count))) for e in view.box())
 
         def corner(column: int, row: int) -> tuple[int, int]:
@@ -77,7 +74,7 @@ class TileFile:
                     parts = 2 ** (zoom - coarser)
                     place = (coarser, column // parts, row // parts)
                     if place not in self._cache:
-                        trouble = self._load(place, store.tile(*place)) or trouble
+                        self._load(place, store.tile(*place))
                     self._cache.move_to_end(place)
                     if tile := self._cache[place]:
                         size = math.ceil(view.width * ratio), math.ceil(view.height * ratio)
@@ -86,9 +83,9 @@ class TileFile:
                         sized = tile.resize((x2 - x1, y2 - y1), Image.Resampling.BILINEAR, part)
                         picture.paste(sized, (x1, y1))
                         break
-        return Drawn(picture, trouble)
+        return picture
 
-    def _load(self, place: _Place, data: bytes | None) -> str:
+    def _load(self, place: _Place, data: bytes | None) -> None:
         while self._pixels > _CACHED_PIXELS or len(self._cache) >= _CACHED_TILES:
             if old := self._cache.popitem(last=False)[1]:
                 self._pixels -= old.width * old.height
@@ -98,8 +95,7 @@ class TileFile:
                 self._cache[place] = tile = self._decoded(data)
                 self._pixels += tile.width * tile.height
         except Refused as refusal:
-            return str(refusal)
-        return ""
+            self.trouble = str(refusal)
 
     def _decoded(self, data: bytes) -> Image.Image:
         """By these three decoders alone, and only once the size is known to be sane."""

@@ -7,7 +7,6 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from app.domain.areas import Vertex
 from app.domain.coordinates import Point
-from app.domain.markers import MarkerKind
 from app.domain.projection import Viewport, project_all, scale_bar
 from app.ui._kit import icons
 from app.ui._map.figures import in_view
@@ -19,7 +18,6 @@ from app.ui._map.style import Style
 
 _BEYOND = 150
 _EDGE = 8
-_LONGEST_HIGHLIGHT = 400
 _MOSTLY_LAND = 8
 _MOST_STRETCHED = 4
 
@@ -43,7 +41,7 @@ class Frame:
         self._painter, self._view, self._style = painter, view, style
         self._colours = style.colours
 
-    def scene(self, scene: Scene | None, selected: Thing | None) -> None:
+    def scene(self, scene: Scene | None, selected: Thing | None, pin: Point | None) -> None:
         painter, view, earth = self._painter, self._view, self._style.earth
         backdrop = earth.land if view.zoom > _MOSTLY_LAND else earth.sea
         painter.fillRect(QRectF(0, 0, view.width, view.height), QColor(backdrop))
@@ -56,26 +54,21 @@ class Frame:
         painter.drawImage(0, 0, scene.ground.picture)
         painter.restore()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._highlight_area(scene, selected)
         signs = tied(scene, view, scene.signs)
         painter.setPen(QPen(QColor(self._colours.ink), 0))
         for x, y, each in signs:
             if each.dx or each.dy:
                 painter.drawLine(QLineF(x, y, x + each.dx, y + each.dy))
                 self._copy(dot_picture(3, self._style), x, y)
-        for x, y, each in (*tied(scene, view, scene.texts), *reversed(signs)):
+        for x, y, each in tied(scene, view, scene.texts):
+            self._copy(each.picture, x + each.dx, y + each.dy)
+        if pin:
+            self._pin(pin)
+        for x, y, each in reversed(signs):
             self._copy(each.picture, x + each.dx, y + each.dy)
         for x, y, each in signs if selected else ():
             if (each.members[0].kind, each.members[0].id) == selected:
                 self._ring(QPointF(x + each.dx, y + each.dy), each.radius + 6)
-
-    def pin(self, point: Point) -> None:
-        x, y = self._view.pixel(point)
-        if 0 <= x <= self._view.width and 0 <= y <= self._view.height:
-            side = round(36 * self._style.size)
-            box = QRect(round(x - side / 2), round(y - side * 0.92), side, side)
-            icons.draw(self._painter, "map-marker", box.adjusted(-3, -3, 3, 3), self._colours.card)
-            icons.draw(self._painter, "map-marker", box, self._colours.accent)
 
     def sketch(self, vertices: Sequence[Vertex], pointer: Point | None, *, closed: bool) -> None:
         painter, accent = self._painter, QColor(self._colours.accent)
@@ -138,6 +131,14 @@ class Frame:
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
         self._painter.drawRect(QRectF(0, 0, self._view.width, self._view.height))
 
+    def _pin(self, point: Point) -> None:
+        x, y = self._view.pixel(point)
+        if 0 <= x <= self._view.width and 0 <= y <= self._view.height:
+            side = round(36 * self._style.size)
+            box = QRect(round(x - side / 2), round(y - side * 0.92), side, side)
+            icons.draw(self._painter, "map-marker", box.adjusted(-3, -3, 3, 3), self._colours.card)
+            icons.draw(self._painter, "map-marker", box, self._colours.accent)
+
     def _on_pixel(self, value: float) -> float:
         return round(value * self._style.ratio) / self._style.ratio
 
@@ -151,18 +152,3 @@ class Frame:
         for colour, width in ((self._colours.card, 6), (self._colours.accent, 3)):
             self._painter.setPen(QPen(QColor(colour), width))
             self._painter.drawEllipse(centre, radius, radius)
-
-    def _highlight_area(self, scene: Scene, selected: Thing | None) -> None:
-        if selected is None or selected.kind is not MarkerKind.AREA:
-            return
-        glow = QColor(self._colours.accent)
-        glow.setAlpha(110)
-        for each in scene.areas:
-            if each.id == selected.id:
-                paths = [
-                    in_view(path, self._view) for path in each.figure.paths[:_LONGEST_HIGHLIGHT]
-                ]
-                step = 1 + sum(map(len, paths)) // _LONGEST_HIGHLIGHT
-                pen = QPen(glow, 8)
-                pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-                self._painter.strokePath(path_of([path[::step] for path in paths]), pen)

@@ -15,9 +15,11 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
 from app.domain.areas import AreaKind
 from app.domain.coordinates import Point
+from app.domain.markers import Marker
 from app.domain.projection import Pairs, Viewport
 from app.post import basemap
 from app.ui._map.figures import Drawn, in_view
+from app.ui._map.signs import dot_picture
 from app.ui._map.style import AREAS, Style
 
 if TYPE_CHECKING:
@@ -25,12 +27,15 @@ if TYPE_CHECKING:
 
 _ELEMENT = np.dtype([("is_line", ">i4"), ("at", ">f8", 2)])
 _THIN_RUN, _WIDE_RUN = 4000, 120
+_RUN_PIXELS = 3000
 _STRIP = 128
 _GRID_FROM = 12
-_NIGHT_OPACITY = 0.35
+_NIGHT_OPACITY = 0.45
 
 
-def draw(view: Viewport, style: Style, tiles: "Image | None", areas: Sequence[Drawn]) -> QImage:
+def draw(
+    view: Viewport, style: Style, tiles: "Image | None", areas: Sequence[Drawn], selected: str
+) -> QImage:
     ratio, earth, lines = style.ratio, style.earth, basemap.outlines(view)
     size = math.ceil(view.width * ratio), math.ceil(view.height * ratio)
     image = QImage(*size, QImage.Format.Format_RGB32)
@@ -55,12 +60,33 @@ def draw(view: Viewport, style: Style, tiles: "Image | None", areas: Sequence[Dr
             if figure.paths and figure.meets(box) and figure.span * view.scale >= 2:
                 polygons = [[in_view(ring, view) for ring in rings] for rings in figure.polygons]
                 paths = [in_view(line, view) for line in figure.lines]
-                draw_area(painter, each.area.kind, polygons, paths, style)
+                draw_area(
+                    painter, each.area.kind, polygons, paths, style, glowing=each.id == selected
+                )
     return image
 
 
+def sprinkle(image: QImage, view: Viewport, style: Style, markers: Sequence[Marker]) -> None:
+    """A speck for each member of a cluster shows how the crowd really lies."""
+    pixels = view.place_all(np.array([(each.x, each.y) for each in markers]).reshape(-1, 2))
+    pixels = pixels[((pixels >= 0) & (pixels <= (view.width, view.height))).all(axis=1)]
+    cells = (pixels // 3).astype(np.int64)
+    speck = dot_picture(2.2, style)
+    half = speck.deviceIndependentSize().width() / 2
+    with QPainter(image) as painter:
+        painter.setOpacity(0.7)
+        for x, y in pixels[np.unique(cells @ (2**20, 1), return_index=True)[1]].tolist():
+            painter.drawImage(round(x - half), round(y - half), speck)
+
+
 def draw_area(
-    painter: QPainter, kind: AreaKind, polygons: list[list[Pairs]], lines: list[Pairs], style: Style
+    painter: QPainter,
+    kind: AreaKind,
+    polygons: list[list[Pairs]],
+    lines: list[Pairs],
+    style: Style,
+    *,
+    glowing: bool = False,
 ) -> None:
     look = AREAS[kind]
     ink = style.ink(look.tone)
@@ -72,7 +98,13 @@ def draw_area(
                 _fill(painter, rings, QBrush(colour, pattern))
     pen = _pen(ink, 2.5 if kind is AreaKind.RED_ZONE else 2)
     pen.setStyle(look.line)
-    _stroke(painter, [*lines, *(ring for rings in polygons for ring in rings)], pen)
+    edges = [*lines, *(ring for rings in polygons for ring in rings)]
+    # Long sides that cross each other cost far more than their number.
+    length = sum(float(np.abs(np.diff(edge, axis=0)).sum()) for edge in edges)
+    most = int(_RUN_PIXELS * sum(map(len, edges)) / (length + 1))
+    glow = [_pen(style.earth.glow, 10)] * glowing
+    for each in (*glow, pen):
+        _stroke(painter, edges, each, max(4, min(most, _WIDE_RUN)))
 
 
 def path_of(lines: Sequence[Pairs]) -> QPainterPath:
@@ -101,9 +133,9 @@ def _fill(painter: QPainter, rings: Sequence[Pairs], brush: QBrush) -> None:
     painter.fillPath(path_of(rings), brush)
 
 
-def _stroke(painter: QPainter, lines: Iterable[Pairs], pen: QPen) -> None:
+def _stroke(painter: QPainter, lines: Iterable[Pairs], pen: QPen, most: int = 0) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    most = _WIDE_RUN if pen.widthF() else _THIN_RUN
+    most = most or (_WIDE_RUN if pen.widthF() else _THIN_RUN)
     run: list[Pairs] = []
     count = 0
     for line in lines:
@@ -121,7 +153,9 @@ def _graticule(painter: QPainter, view: Viewport, style: Style) -> None:
     least = 360 * 110 / view.scale
     power = 10.0 ** math.floor(math.log10(least))
     step, box = next(n * power for n in (1, 2, 5, 10) if n * power >= least), view.bounds
-    painter.setPen(QPen(QColor(style.earth.grid), 0))
+    faint = QColor(style.colours.ink)
+    faint.setAlpha(14)
+    painter.setPen(QPen(faint, 0))
     for n in range(math.ceil(box.west / step), math.ceil(box.east / step)):
         x = view.pixel(Point(0, n * step))[0]
         painter.drawLine(QLineF(x, 0, x, view.height))

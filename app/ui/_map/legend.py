@@ -64,7 +64,7 @@ def _entries() -> Iterator[tuple[Sign | AreaKind, str]]:
         yield sign_of(replace(plain, state=state)), capital(_(name))
     yield sign_of(urgent), _("Urgente: un rombo")
     yield sign_of(replace(waiting, priority=Priority.DEFERRABLE)), _("Differibile: tratteggiato")
-    yield sign_of(waiting, 7), _("Più interventi vicini")
+    yield sign_of(waiting, 7), _("Più interventi: i puntini dicono dove")
     yield sign_of(urgent, 7), _("Più interventi, con urgenti")
     yield sign_of(squad), _("Squadra")
     old = _("Posizione vecchia di {minutes} minuti o più").format(minutes=STALE_AFTER // MINUTE)

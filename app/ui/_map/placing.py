@@ -24,6 +24,7 @@ _ASIDE = [
 ]
 _NAME_SIZES = {Rank.REGION: 11, Rank.CAPOLUOGO: 13, Rank.COMUNE: 12, Rank.LOCALITY: 11}
 _CLOSE = 12
+_TOWNS_APART = 10.5
 Box = tuple[float, float, float, float]
 
 
@@ -66,7 +67,8 @@ class _Room:
 class Placing:
     """Whatever is placed first has the best place."""
 
-    def __init__(self, view: Viewport, style: Style) -> None:
+    def __init__(self, view: Viewport, spare: float, style: Style) -> None:
+        self._spare = spare
         self._view, self._style, self._room = view, style, _Room()
         self.signs: list[Placed] = []
         self.texts: list[Placed] = []
@@ -126,15 +128,15 @@ class Placing:
         dot = _around(x, y, 3, 3)
         has_dot = self._room.is_free(dot)
         # A town under markers is the one that matters: its name looks farther for a place.
-        gaps = (4,) if has_dot else (22, 44) if self._is_marked(x, y) else ()
+        gaps = [4, 26][: 1 + close] if has_dot else [22, 44] * (self._view.zoom >= _TOWNS_APART)
         ink = colours.ink if strong else colours.muted
         if self._write((name.text, size, strong), ink, x, y, (0, 0), *gaps, air=5) and has_dot:
             self._room.take(dot)
             self.texts.append(Placed(signs.dot_picture(3.5 if strong else 2.5, self._style), x, y))
 
-    def _is_marked(self, x: float, y: float) -> bool:
-        few = self.signs[:60]
-        return any(abs(s.x + s.dx - x) < 30 and abs(s.y + s.dy - y) < 30 for s in few)
+    def _inset(self, box: Box) -> float:
+        """How far it is from the nearest side of the view."""
+        return min(box[0], box[1], self._view.width - box[2], self._view.height - box[3])
 
     def _write(
         self,
@@ -150,12 +152,15 @@ class Placing:
         if not look[0]:
             return False
         width, height = signs.text_size(*look, self._style)
+        # What is in sight has its name wholly in sight.
+        edge = self._spare if self._inset((x, y, x, y)) >= self._spare else 0
         for gap in gaps:
             across, down = gap + width / 2, gap + height / 2
             ways = ((across, 0), (-across, 0), (0, down), (0, -down)) if gap else ((0, 0),)
             for right, below in ways:
                 dx, dy = offset[0] + right, offset[1] + below
-                if self._room.is_free(_around(x + dx, y + dy, width / 2, height / 2)):
+                box = _around(x + dx, y + dy, width / 2, height / 2)
+                if self._inset(box) >= edge and self._room.is_free(box):
                     self._room.take(_around(x + dx, y + dy, width / 2 + air, height / 2 + air))
                     picture = signs.text_picture(*look, ink, self._style)
                     self.texts.append(Placed(picture, x, y, dx, dy))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -64,6 +65,8 @@ class Order(Struct, frozen=True):
     hidden: frozenset[Layer]
     selected: Thing | None
     tiles: str
+    spare: float
+    """The pixels on each side of `view` that are out of sight until the map is dragged."""
 
 
 class Ground(Struct, frozen=True):
@@ -116,10 +119,13 @@ class Composer:
     def compose(self, order: Order) -> Scene:
         view, areas = order.view, self.areas(order)
         sites, zones = _area_markers(areas, view)
-        placing = Placing(view, order.style)
+        placing = Placing(view, order.spare, order.style)
         for each in _in_view(self._clusters(order, sites), order):
             placing.sign(each)
-        labelled = sorted(placing.signs, key=lambda sign: _label_rank(sign.members[0], order))
+            if each.first.emergency:  # Before any other sign can take the room.
+                placing.label(placing.signs[-1], selected=_is_selected(each.first, order))
+        labelled = [sign for sign in placing.signs if not sign.members[0].emergency]
+        labelled.sort(key=lambda sign: _label_rank(sign.members[0], order))
         first = [sign for sign in labelled[:_MOST_LABELS] if not sign.members[0].closed]
         for sign in first:
             placing.label(sign, selected=_is_selected(sign.members[0], order))
@@ -143,11 +149,16 @@ class Composer:
         return others[:calls] + self._clustered[2] + others[calls:]
 
     def _ground_for(self, order: Order, areas: list[Drawn]) -> Ground:
-        key = (order.view, order.style, order.tiles, [(a.area.kind, a.figure) for a in areas])
-        if self._ground is None or self._ground[0] != key or self._ground[1].trouble:
+        chosen = next((a.id for a in areas if (MarkerKind.AREA, a.id) == order.selected), "")
+        shapes = [(each.area.kind, each.figure) for each in areas]
+        key = (order.view, order.style, order.tiles, shapes, chosen, self._clustered[2])
+        is_missing = order.tiles and self._tiles is None  # Its drive may be back.
+        if self._ground is None or self._ground[0] != key or is_missing:
             tiles, trouble = self._draw_tiles(order)
             credits = [basemap.CREDIT, self._tiles.attribution if self._tiles and tiles else ""]
-            picture = ground.draw(order.view, order.style, tiles, areas)
+            picture = ground.draw(order.view, order.style, tiles, areas, chosen)
+            crowds = (each.members for each in self._clustered[2] if len(each.members) > 1)
+            ground.sprinkle(picture, order.view, order.style, [*chain(*crowds)])
             credit = " · ".join(filter(None, reversed(credits)))
             self._ground = key, Ground(picture, credit, tiles is not None, trouble)
         return self._ground[1]
@@ -161,7 +172,7 @@ class Composer:
         try:
             if self._tiles is None or self._tiles.path != Path(order.tiles):
                 self._tiles = TileFile(Path(order.tiles))
-            return self._tiles.draw(order.view, order.style.ratio)
+            return self._tiles.draw(order.view, order.style.ratio), self._tiles.trouble
         except CampaleError as error:
             self._tiles = None
             return None, str(error)
@@ -184,8 +195,8 @@ def _layer(marker: Marker) -> Layer:
     return Layer.SQUADS
 
 
-def _label_rank(marker: Marker, order: Order) -> tuple[bool, bool, bool, bool]:
-    return marker.closed, not marker.emergency, not _is_selected(marker, order), marker.age is None
+def _label_rank(marker: Marker, order: Order) -> tuple[bool, bool, bool]:
+    return marker.closed, not _is_selected(marker, order), marker.age is None
 
 
 def _area_markers(

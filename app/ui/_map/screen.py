@@ -94,7 +94,9 @@ class MapScreen(Screen):
         self._picked([], point)
 
     def show_squad(self, id: str) -> None:
-        missing = _("Di questa squadra non è arrivata alcuna posizione.")
+        missing = _(
+            "Questa squadra non è sulla mappa: è partita, o le sue radio non danno la posizione."
+        )
         self._show(Thing(MarkerKind.SQUAD, id), missing)
 
     def show_intervention(self, id: str) -> None:

@@ -40,9 +40,9 @@ def sign_of(marker: Marker, count: int = 1) -> Sign:
             return Sign("round", 9 + 2 * len(number), tone, icon, filled=False, text=number)
         if number and marker.urgent:
             tone = "red" if marker.state is State.WAITING else "grey"
-            return Sign("diamond", 17 + len(number), tone, "", text=number)
+            return Sign("diamond", 16 + 2 * len(number), tone, "", text=number)
         if number:
-            return Sign("round", 13 + len(number), "grey", "", text=number)
+            return Sign("round", 12 + 2 * len(number), "grey", "", text=number)
         if marker.urgent:
             return Sign("diamond", 18, tone, icon)
         later = marker.priority is Priority.DEFERRABLE

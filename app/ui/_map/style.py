@@ -15,15 +15,31 @@ class Earth(NamedTuple):
     abroad: str
     land: str
     coast: str
-    grid: str
     comune: str
     province: str
     region: str
+    glow: str
 
 
-_DAY = Earth("#cde0ee", "#e4e5e3", "#f8f7f2", "#8fb0c9", "#ecebe3", "#c9c5ba", "#a69fb0", "#7f7596")
+_DAY = Earth(
+    "#cde0ee",
+    "#e4e5e3",
+    "#f8f7f2",
+    "#8fb0c9",
+    "#c9c5ba",
+    "#a69fb0",
+    "#7f7596",
+    "#9cc2ee",
+)
 _NIGHT = Earth(
-    "#0b1520", "#171d24", "#222b35", "#43617c", "#29333e", "#414e5c", "#68708a", "#8f8cb3"
+    "#0b1520",
+    "#171d24",
+    "#222b35",
+    "#43617c",
+    "#414e5c",
+    "#68708a",
+    "#8f8cb3",
+    "#35629a",
 )
 
 

@@ -84,7 +84,9 @@ class Things(QFrame):
         if point:
             clicked = _("Punto scelto: {place}").format(place=say(point)) if thing else say(point)
             zones = geometry.red_zones_at(self._desk.board, point, self._desk.post.now())
-            text = "\n\n".join(filter(None, (text, clicked, _("In zona rossa.") * bool(zones))))
+            is_news = any(not thing or zone.id != thing.id for zone in zones)
+            warning = _("In zona rossa.") * is_news
+            text = "\n\n".join(filter(None, (text, clicked, warning)))
         self.heading.setText(title)
         if text != self.text.toPlainText():
             scrolled = self.text.verticalScrollBar().value() * (self._shown == (thing, point))

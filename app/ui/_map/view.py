@@ -91,7 +91,7 @@ class MapView(QWidget):
 
     def show_bounds(self, box: Bounds, *, closest: float = 18) -> None:
         def framing() -> Viewport:
-            view = Viewport.fitting(box, self.width(), self.height(), margin=48, closest=closest)
+            view = Viewport.fitting(box, self.width(), self.height(), margin=64, closest=closest)
             return view.zoomed(max(view.zoom, FARTHEST), view.width / 2, view.height / 2)
 
         self._aim(framing)
@@ -127,11 +127,10 @@ class MapView(QWidget):
         view, scene = self.viewport, self.scene
         if scene is None:
             return []
-        signs = tied(scene, view, scene.signs)
-        inside = (s for x, y, s in signs if 0 <= x <= view.width and 0 <= y <= view.height)
-        found = [m for sign in inside for m in sign.members if m.area is None]
+        left, top, right, bottom = box = view.box()
+        members = (m for sign in scene.signs for m in sign.members if m.area is None)
+        found = [m for m in members if left <= m.x <= right and top <= m.y <= bottom]
         found.sort(key=lambda m: (not m.emergency, m.closed, m.age is not None, not m.urgent))
-        box = view.box()
         areas = [Thing(MarkerKind.AREA, a.id) for a in reversed(scene.areas) if a.figure.meets(box)]
         return [Thing(m.kind, m.id) for m in found] + areas
 
@@ -150,11 +149,12 @@ class MapView(QWidget):
             self.desk.mapper.submit(lambda: compose(order), self._show_scene, self._failed)
 
     def pan(self, right: float, down: float) -> None:
-        self._framing = None
+        self._framing, self._is_aimed = None, True
         self._look(self.viewport.moved(right, down))
 
     def zoom_by(self, levels: float, at: QPointF | None = None) -> None:
-        at, self._framing = self._centre if at is None else at, None
+        self._framing, self._is_aimed = None, True
+        at = self._centre if at is None else at
         self._look(self.viewport.zoomed(self.viewport.zoom + levels, at.x(), at.y()))
 
     def tap(self, at: QPointF, reach: float) -> None:
@@ -239,9 +239,7 @@ class MapView(QWidget):
         has_sight = self._by_keys or (sketch.kind and not sketch.vertices and not self._pointer)
         with QPainter(self) as painter:
             frame = Frame(painter, self.viewport, Style.current(self.devicePixelRatioF()))
-            frame.scene(self.scene, self.selected)
-            if self.pin:
-                frame.pin(self.pin)
+            frame.scene(self.scene, self.selected, self.pin)
             if self._outline and not sketch.kind:
                 corners = list(geometry.vertices(self._outline))
                 frame.sketch(corners, None, closed=bool(self._outline.polygons))
@@ -290,10 +288,10 @@ class MapView(QWidget):
             self.refresh()
 
     def _order(self) -> Order:
-        spare = 2 * _SPARE * bool(self._buttons)
-        view = self.viewport.resized(self.width() + spare, self.height() + spare)
+        spare = _SPARE * bool(self._buttons)
+        view = self.viewport.resized(self.width() + 2 * spare, self.height() + 2 * spare)
         style, desk = Style.current(self.devicePixelRatioF()), self.desk
-        shown = (self.hidden, self.selected, self.tiles)
+        shown = (self.hidden, self.selected, self.tiles, spare)
         return Order(view, style, desk.board, desk.fixes, desk.post.now(), *shown)
 
     def _extent(self) -> Bounds | None:
@@ -309,13 +307,13 @@ class MapView(QWidget):
 
     def _aim(self, framing: Callable[[], Viewport]) -> None:
         self._framing, self._is_aimed = framing, True
-        self._look(framing())
+        self._look(framing(), afresh=True)
 
-    def _look(self, view: Viewport) -> None:
+    def _look(self, view: Viewport, *, afresh: bool = False) -> None:
         self.viewport = view
         self.moved.emit()
         self.pointed.emit(self.point)
-        if self.scene is None or not self._buttons or _has_left(view, self.scene.view):
+        if afresh or self.scene is None or not self._buttons or _has_left(view, self.scene.view):
             self.refresh()
         self.update()
 
