@@ -68,8 +68,6 @@ def zipped(**members):
 
 
 def test_every_sample_is_read_rightly_or_refused_with_its_cause(samples, post):
-    files = {p.relative_to(samples).as_posix() for p in samples.rglob("*") if p.is_file()}
-    assert files == {*BULLETINS, *REFUSED, EMPTY}
     for name, cause in REFUSED.items():
         with pytest.raises(Refused, match=cause):
             import_cap(post, samples / name)

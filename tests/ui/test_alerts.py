@@ -39,7 +39,7 @@ def test_requests_wait_without_taking_the_focus_and_are_answered_by_keyboard(me,
     me.click("Importa")
     me.choose_file(tmp_path / "due.atom")
     me.notice_news()
-    me.click("Apri i messaggi CAP")
+    me.click("Mostra")
     assert "È cambiato: Priorità: ordinaria; Indirizzo: Via Po 4" in card(me)
     me.click("Aggiorna l'intervento")
     assert job(post).request.address == "Via Po 4" and "Aggiornamento CAP da" not in me.sees

@@ -165,7 +165,7 @@ class AlertWatcher(QObject):
             _("URGENTE") * wording.is_urgent(first),
             _("CHIUSA O REVOCATA") * first.ended,
             wording.numbers(self._desk.board, first),
-            shortened(" ".join(wording.title(first).split()), 60),
+            shortened(" ".join(wording.title(first).split()), 40),
         )
         text = said.format(sender=shortened(first.told.who, 30), about=about)
         if more := len(waiting) - 1:
@@ -174,7 +174,7 @@ class AlertWatcher(QObject):
             if notices.shown[_WAITING].text != text:
                 notices.shown[_WAITING].say(text)
         elif self._announced - told:
-            notices.warn(_WAITING, text, Action(_("Apri i messaggi CAP"), self._open))
+            notices.warn(_WAITING, text, Action(_("Mostra"), self._open))
 
     def _open(self) -> None:
         self._shell.go(Key.ALERTS, lambda screen: screen.show_waiting())
