@@ -89,7 +89,7 @@ def test_a_radio_is_linked_taught_recorded_unplugged_and_removed(me, post, monke
     assert page.links.items[0].badge == "Spento"
     me.click("Togli")
     assert service.settings() == []
-    me.click("Annulla")
+    me.click("Rimettilo")
     assert [each.name for each in service.settings()] == ["<b>Furgone"]
 
 

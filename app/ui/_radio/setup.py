@@ -184,7 +184,7 @@ class SetupPage(Screen):
 
     def _remove(self) -> None:
         if link := self._settings():
-            undo = Action(_("Annulla"), partial(self._change, lambda links: [*links, link]))
+            undo = Action(_("Rimettilo"), partial(self._change, lambda links: [*links, link]))
             message = _("Tolto il collegamento «{name}».").format(name=link.name)
             self.links.setFocus()
             self._change(
