@@ -84,7 +84,7 @@ class Legend(QFrame):
             Layer.OPEN: _("Interventi aperti"),
             Layer.CLOSED: _("Interventi chiusi"),
             Layer.SQUADS: _("Squadre e furgone"),
-            Layer.AREAS: _("Aree e siti"),
+            Layer.AREAS: _("Zone e siti"),
             Layer.NAMES: _("Nomi dei luoghi"),
         }
         self._checks = {layer: Check(name) for layer, name in names.items()}

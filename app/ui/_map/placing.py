@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import chain, product
 
 from msgspec import Struct
 from PySide6.QtGui import QImage
@@ -78,15 +78,16 @@ class Placing:
         x, y = self._view.place(cluster.first.x, cluster.first.y)
         sign = signs.sign_of(cluster.first, len(cluster.members))
         radius = sign.radius * self._style.size
-        half, dx, dy = radius * (0.85 if sign.shape == "diamond" else 1) + 1, 0.0, 0.0
-        if not self._room.is_free(_around(x, y, half, half)):
-            reaches = (radius + 22 * self._style.size, radius + 46 * self._style.size)
-            ways = ((right * reach, down * reach) for reach in reaches for right, down in _ASIDE)
-            free = (w for w in ways if self._room.is_free(_around(x + w[0], y + w[1], half, half)))
-            dx, dy = next(free, (0, 0))
-        self._room.take(_around(x + dx, y + dy, half, half))
-        if sign.badge:
-            self._room.take(_around(x + dx + radius - 4, y + dy - radius, 12, 8))
+        half = radius * (0.9 if sign.shape == "diamond" else 1) + 1
+        jut = 8 * self._style.size * bool(sign.badge)  # At the top right.
+
+        def box(dx: float, dy: float) -> Box:
+            return x + dx - half, y + dy - half - jut, x + dx + half + jut, y + dy + half
+
+        reaches = (radius + each * self._style.size for each in (22, 32, 50))
+        ways = ((right * reach, down * reach) for reach in reaches for right, down in _ASIDE)
+        dx, dy = next((w for w in chain([(0, 0)], ways) if self._room.is_free(box(*w))), (0, 0))
+        self._room.take(box(dx, dy))
         picture = signs.sign_picture(sign, self._style)
         self.signs.append(Placed(picture, x, y, dx, dy, radius, cluster.members))
 
@@ -108,8 +109,9 @@ class Placing:
         elif marker.stale or marker.closed:
             ink = colours.muted
         strong = not (marker.stale or marker.closed)
+        gap = sign.radius + 1.5 + 7 * selected
         look = (text, 14 if marker.emergency else 11, strong)
-        self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), sign.radius + 1.5 + 7 * selected)
+        self._write(look, ink, sign.x, sign.y, (sign.dx, sign.dy), gap, gap + 9 * self._style.size)
 
     def caption(self, marker: Marker, summit: tuple[float, float]) -> None:
         """The name of a zone, which has no sign: at its centre or, failing that, its top."""
@@ -128,7 +130,7 @@ class Placing:
         dot = _around(x, y, 3, 3)
         has_dot = self._room.is_free(dot)
         # A town under markers is the one that matters: its name looks farther for a place.
-        gaps = [4, 26][: 1 + close] if has_dot else [22, 44] * (self._view.zoom >= _TOWNS_APART)
+        gaps = [4, 26][: 1 + close] if has_dot else [22, 44, 66] * (self._view.zoom >= _TOWNS_APART)
         ink = colours.ink if strong else colours.muted
         if self._write((name.text, size, strong), ink, x, y, (0, 0), *gaps, air=5) and has_dot:
             self._room.take(dot)

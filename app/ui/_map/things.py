@@ -182,7 +182,7 @@ def _area_text(area: Area, now: int) -> str:
         _("Tipo"): _(AREA_NAMES[area.kind]),
         _("Estensione"): _area_wording.extent(area.shape),
         _("Posti letto"): beds * (area.kind is AreaKind.BASE_CAMP and area.beds > 0),
-        _("Scadenza"): "" if area.until is None else naming.when(area.until, now),
+        _("Vale fino a"): "" if area.until is None else naming.when(area.until, now),
         _("Livello"): area.layer,
         _("Note"): area.notes,
     }
