@@ -1,12 +1,14 @@
 """What is recorded during a run: reading it as typed, checking it, and saying it back."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from app.domain import times
+from app.domain._coming import parse_coming
 from app.domain.errors import Refused
 from app.domain.language import _
-from app.domain.procedures import Column, Value, ValueKind
+from app.domain.procedures import Column, Procedure, Value, ValueKind
 from app.domain.squads import MAX_COUNT
 from app.domain.text import clean_text, fold
 
@@ -25,7 +27,7 @@ def read_value(what: Value | Column, typed: str, now: int) -> str:
             raise Refused(message.format(label=what.name, limit=MAX_COUNT))
         return str(number)
     if what.kind is ValueKind.TIME:
-        return times.full_label(times.parse_time(text, now))
+        return times.full_label(_nearest(text, now))
     if what.kind is ValueKind.CHOICE:
         if found := next((each for each in what.options if fold(each) == fold(text)), None):
             return found
@@ -73,6 +75,37 @@ def totals(value: Value, rows: Sequence[Cells]) -> list[tuple[str, int]]:
             counts = Counter(cells)
             found += [(f"{column.name} {e}", counts[e]) for e in column.options if counts[e]]
     return found
+
+
+def link(value: Value, to: Value) -> int | None:
+    """Where `value` has a column named like the first of `to`, as a crew has its vehicle."""
+    names = [fold(each.name) for each in value.columns]
+    wanted = fold(to.columns[0].name) if to.columns and to is not value else None
+    return names.index(wanted) if wanted in names else None
+
+
+def linked_names(
+    procedure: Procedure, lists: Mapping[str, Mapping[str, Cells]], value: Value, column: Column
+) -> list[str]:
+    """What other lists have in a first column named like this one."""
+    position = value.columns.index(column)
+    others = (each for each in procedure.values if link(value, each) == position)
+    names = (cells[0] for each in others for cells in lists.get(each.key, {}).values())
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def _nearest(typed: str, now: int) -> int:
+    """A time to record may be past, as a call's, or still to come, as an arrival's."""
+    coming = []
+    with suppress(Refused):
+        coming.append(parse_coming(typed, now))
+    try:
+        past = [times.parse_time(typed, now)]
+    except Refused:
+        if not coming:
+            raise
+        past = []
+    return min(past + coming, key=lambda each: abs(each - now))
 
 
 def _number(text: str) -> int | None:

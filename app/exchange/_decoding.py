@@ -26,9 +26,13 @@ _GARBLED = re.compile(r"[^\x00-\x7f\xa0«»…“”‘’–—•·]{4}")
 _SLAVIC = re.compile(r"è[aeiouk]|(?<=\w\w)[aiu]è\b|È[a-z]|[æðÆÐ]")
 
 
+class NotText(Refused):
+    """Another kind of file altogether."""
+
+
 def unsupported(what: str) -> Refused:
     message = _("{what} Salva la tabella come XLSX o CSV e importa quel file.")
-    return Refused(message.format(what=what))
+    return NotText(message.format(what=what))
 
 
 def decode(content: bytes, warnings: list[str]) -> str:

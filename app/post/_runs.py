@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from app.domain import _board_wording as say
 from app.domain import times
+from app.domain._run_steps import timed
 from app.domain.board import Done
 from app.domain.catalogue import read_record
 from app.domain.errors import Refused
@@ -21,7 +22,6 @@ from app.domain.runs import (
     RunEnded,
     RunStarted,
     StepMarked,
-    StepTime,
     Task,
     Turn,
     ValueRecorded,
@@ -174,7 +174,7 @@ class Runs:
                 text = _line(old, took, say.capital(note), _left_undone(desk, old))
                 desk.write(text, RunEnded(run, time, desk.by, note), time=time)
                 if old.drill or desk.book.emergency.exercise:
-                    desk.writer.append(desk.writer.seat.post, _timed(old, time))
+                    desk.writer.append(desk.writer.seat.post, timed(old, time))
         return _done(desk, run)
 
     def reopen(self, run: str) -> Done[Run]:
@@ -301,13 +301,3 @@ def _left_undone(desk: Desk, run: Run) -> str:
         ngettext("Un passo resta non fatto.", "{n} passi restano non fatti.", count)
     )
     return f"Passi non fatti: {count}"
-
-
-def _timed(run: Run, ended: int) -> DrillTimed:
-    steps = []
-    for task in (task for stay in run.stays for task in stay.tasks):
-        turn = next((each for each in task.turns if each.marked.mark is Mark.DONE), None)
-        seconds = (turn.marked.time - run.started) // times.SECOND if turn else None
-        role = run.procedure.role_name(task.duty.role)
-        steps.append(StepTime(role, task.duty.text, seconds, bool(turn and turn.late)))
-    return DrillTimed(run.id, run.procedure.title, run.started, ended, tuple(steps))

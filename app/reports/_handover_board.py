@@ -1,5 +1,6 @@
 """The board's part of the handover page."""
 
+from app.domain._run_steps import open_steps
 from app.domain.board import Board
 from app.domain.forces import Relief
 from app.domain.interventions import Priority
@@ -23,6 +24,7 @@ from app.reports._paper import (
     when,
 )
 from app.reports._papers import add_open_activities
+from app.reports._run_record import add_open_steps
 
 _OVERDUE = {"Squadra": 112, "Ritardo": 150, "Intervento": 166, "Radio e telefono": 84}
 _RELIEF = {"Squadra": 112, "Comando": 150, "Unità": 84, "Entro il": 166}
@@ -43,6 +45,7 @@ def add_situation(flow: Flow, board: Board, now: int) -> None:
     table(flow, "Squadre da avvicendare entro 48 ore", _RELIEF, due)
     _add_interventions(flow, board, now, seen)
     add_open_activities(flow, board, now)
+    add_open_steps(flow, open_steps(board.runs, now))
 
 
 def _add_interventions(flow: Flow, board: Board, now: int, seen: Overview) -> None:

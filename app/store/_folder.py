@@ -27,6 +27,7 @@ class DataFolder:
         self.attachments = self.root / "attachments"
         self.backups = self.root / "backups"
         self.printouts = self.root / "printouts"
+        self.procedures = self.root / "procedures"
         self.set_aside = self.root / "set-aside"
         self.set_aside_note = self.set_aside / "may-hold-erased-details"
         self.practice = self.root / "exercise-ready"
