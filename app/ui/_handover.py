@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from app.domain import times
+from app.domain._run_steps import open_steps
 from app.domain.agenda import open_activities
 from app.domain.entries import Line
 from app.domain.forces import due_for_relief
@@ -22,6 +23,7 @@ from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling, title_row
 from app.ui._papers.naming import activity_item
+from app.ui._procedures.naming import step_item
 from app.ui._screen import Screen, Shell
 
 if TYPE_CHECKING:
@@ -127,6 +129,7 @@ class HandoverScreen(Screen):
         board, now = self.desk.board, self.desk.post.now()
         quiet, still_open = unheard(board, now), open_interventions(board)
         activities = {each.id: each for each in open_activities(board)}
+        steps = {f"{each.run.id}:{each.key}": each for each in open_steps(board.runs, now)}
         counts = {
             _("Senza contatto"): len(quiet),
             _("Da avvicendare in 48 ore"): len(due_for_relief(board, now)),
@@ -134,21 +137,25 @@ class HandoverScreen(Screen):
             _("Persone disperse"): len(still_missing(board)),
             _("Attività aperte"): len(activities),
         }
+        counts |= {_("Passi aperti"): len(steps)} if steps else {}
         said = (f"{name}: {count}" for name, count in counts.items())
         self.situation.setText(naming.joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
         self.situation.setVisible(
-            any((board.squads, board.interventions, board.people, activities))
+            any((board.squads, board.interventions, board.people, activities, steps))
         )
 
         def describe(id: str) -> Item:
             if id in activities:
                 item = activity_item(activities[id], now)
                 return item._replace(detail=naming.joined(_("Attività"), item.detail))
+            if id in steps:
+                item = step_item(steps[id], now)
+                return item._replace(detail=naming.joined(steps[id].run.title, item.detail))
             if id in board.squads:
                 return naming.squad_item(board, board.squads[id], now)
             return naming.intervention_item(board, board.interventions[id], now)
 
-        keys = [*(w.squad.id for w in quiet), *activities, *(e.id for e in still_open)]
+        keys = [*(w.squad.id for w in quiet), *activities, *steps, *(e.id for e in still_open)]
         self.board.show_keys(keys, describe)
         self._board_card.setVisible(bool(self.board.keys))
 

@@ -19,6 +19,7 @@ class HelpScreen(Screen):
             Key.HANDOVER: _("Turno e stampa"),
             Key.DIARIO: _("Muoversi"),
             Key.LOCATE: _("Mappa"),
+            Key.STEP_DONE: _("Procedure"),
         }
         cards, grid = [], QGridLayout()
         for key in Key:

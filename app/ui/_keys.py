@@ -66,6 +66,7 @@ class Key(Enum):
     LINKS = ("Ctrl+0", N_("Collegamenti: server, altre postazioni, chiavetta"))
     MAP = ("Ctrl+Shift+M", N_("Mappa"))
     SITUATION = ("Ctrl+Shift+S", N_("Situazione"))
+    PROCEDURES = ("Ctrl+Shift+P", N_("Procedure"))
     PAPERS = ("Ctrl+Shift+A", N_("Agenda, attività e rubrica"))
     RADIO = ("Ctrl+Shift+R", N_("Radio"))
     ALERTS = ("Ctrl+Shift+C", N_("Messaggi CAP di altre sale"))
@@ -77,10 +78,17 @@ class Key(Enum):
     THEME = ("Ctrl+Shift+N", N_("Tema diurno o notturno"))
     HELP = ("F1", N_("Questo elenco"))
 
-    LOCATE = ("Ctrl+Shift+P", N_("Mostra in mappa l'intervento o la squadra scelti"))
+    LOCATE = ("Ctrl+Shift+V", N_("Mostra in mappa l'intervento o la squadra scelti"))
     FIT = ("Home", N_("Inquadra tutto; frecce, + e - muovono, Invio sceglie sotto il mirino"))
     MEASURE = ("Ctrl+Shift+D", N_("Misura una distanza"))
     AREAS = ("Ctrl+Shift+L", N_("Zone e siti: disegna, importa, esporta"))
+
+    STEP_DONE = ("Space", N_("Il passo scelto è fatto; Invio chiede anche orario e nota"))
+    STEP_SKIP = ("S", N_("Salta il passo scelto, con un motivo"))
+    STEP_BACK = ("T", N_("Togli il segno dal passo scelto"))
+    PHASE = ("F", N_("Cambia fase"))
+    ROLES = ("P", N_("Persone nei ruoli; i numeri mostrano un ruolo solo, 0 tutti"))
+    REMOVE_ROW = ("Del", N_("Togli la riga scelta da un elenco"))
 
     @property
     def sequences(self) -> list[QKeySequence]:

@@ -19,12 +19,13 @@ _PLACES = (
     (Key.PEOPLE, N_("Persone"), "account-search-outline"),
     (Key.MAP, N_("Mappa"), "map-outline"),
     (Key.SITUATION, N_("Situazione"), "chart-box-outline"),
+    (Key.PROCEDURES, N_("Procedure"), "clipboard-check-outline"),
     (Key.PAPERS, N_("Agenda"), "calendar-account-outline"),
     (Key.RADIO, N_("Radio"), "radio-handheld"),
-    (Key.POSTS, N_("Posti"), "sitemap-outline"),
     (Key.SHEETS, N_("Fogli"), "file-sign"),
 )
 _OTHERS = {
+    Key.POSTS: N_("Posti"),
     Key.EMERGENCY: N_("Emergenza"),
     Key.STAFF: N_("Incarichi"),
     Key.ALERTS: N_("Messaggi CAP"),

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from app.reports.jobs import Printout
     from app.ui._alerts.watcher import AlertWatcher
     from app.ui._papers.reminders import Reminders
+    from app.ui._procedures.reminders import StepReminders
     from app.ui._window import Window
 
 # Imported when first wanted: printing alone would double the time to start.
@@ -39,6 +40,7 @@ _SCREENS = {
     Key.PEOPLE: ("_board.people", "PeopleScreen"),
     Key.MAP: ("_map.screen", "MapScreen"),
     Key.SITUATION: ("_situation.screen", "SituationScreen"),
+    Key.PROCEDURES: ("_procedures.screen", "ProceduresScreen"),
     Key.PAPERS: ("_papers.screen", "PapersScreen"),
     Key.RADIO: ("_radio.screen", "RadioScreen"),
     Key.ALERTS: ("_alerts.screen", "AlertsScreen"),
@@ -65,7 +67,7 @@ class Workplace(QWidget):
         self.current = self._wanted = Key.DIARIO
         self._loaded = self._started = False
         self._interrupted: tuple[Key, QWidget] | None = None
-        self._watchers: tuple[AlertWatcher | Reminders, ...] = ()
+        self._watchers: tuple[AlertWatcher | Reminders | StepReminders, ...] = ()
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad)
         self.arrivals = Arrivals(self.desk, self.go, self)
@@ -113,8 +115,13 @@ class Workplace(QWidget):
         self.desk.radio.start(drill=self.in_exercise_folder)
         from app.ui._alerts.watcher import AlertWatcher
         from app.ui._papers.reminders import Reminders
+        from app.ui._procedures.reminders import StepReminders
 
-        self._watchers = (AlertWatcher(self, self), Reminders(self, self))
+        self._watchers = (
+            AlertWatcher(self, self),
+            Reminders(self, self),
+            StepReminders(self, self),
+        )
 
     def stop(self) -> None:
         for each in self._watchers:

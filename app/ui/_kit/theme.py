@@ -165,6 +165,7 @@ def _style_sheet(c: Colours) -> str:
     return f"""
     QWidget {{ font-size: {px(14)}px; }}
     QLabel[role="title"] {{ font-size: {px(19)}px; font-weight: 600; }}
+    QLabel[role="countdown"] {{ font-size: {room(36)}px; font-weight: 600; }}
     QLabel[role="heading"] {{ font-size: {px(15)}px; font-weight: 600; }}
     QLabel[role="muted"] {{ color: {c.muted}; font-size: {px(13)}px; }}
     QLabel[role="caption"] {{ color: {c.muted}; font-size: {px(12)}px; font-weight: 600; }}

@@ -26,13 +26,13 @@ from app.ui._printing import printers
 from app.ui._printing.preview import Preview
 from app.ui._screen import Screen, Shell
 
-_OTHER = "other"
+_Document = tuple[str, Callable[[Progress], Printout]]
 
 
 class PrintScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._other: tuple[str, Callable[[Progress], Printout]] | None = None
+        self._others: dict[str, _Document] = {}
         self._whose = ""
         self._when_ready: Callable[[], object] | None = None
         self._printing = False
@@ -65,7 +65,7 @@ class PrintScreen(Screen):
         Key.SAVE.bind(self, self.save)
 
     def enter(self) -> None:
-        self._other, self._whose = None, ""
+        self._others, self._whose = {}, ""
         self._start(What.SHEET, self.desk.state.open_sheet)
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -73,8 +73,12 @@ class PrintScreen(Screen):
 
     def show_other(self, name: str, make: Callable[[Progress], Printout]) -> None:
         """A document that another screen makes."""
-        self._other = (name, make)
-        self._start(_OTHER, self.desk.state.open_sheet)
+        self.show_others([(name, make)])
+
+    def show_others(self, documents: Sequence[_Document]) -> None:
+        """Several, to choose among. The first is shown."""
+        self._others = {f"other {n}": each for n, each in enumerate(documents)}
+        self._start(next(iter(self._others)), self.desk.state.open_sheet)
 
     def show_logbook(self, emergency: Emergency, sheets: Sequence[Sheet]) -> None:
         """Another post's, without making it the current one."""
@@ -132,7 +136,7 @@ class PrintScreen(Screen):
             (_("Elenco cronologico"), What.CHRONOLOGY.value),
             *([] if theirs else [(_("Modulo in bianco"), What.BLANK.value)]),
         ]
-        self.what.offer([*kinds, *([(self._other[0], _OTHER)] if self._other else [])])
+        self.what.offer([*kinds, *((name, key) for key, (name, _make) in self._others.items())])
         own = [*state.sheets, *filter(None, [state.open_sheet])]
         self._sheets = {each.key: each for each in theirs or own}
         self.sheet.offer((_listed(s), key) for key, s in reversed(self._sheets.items()))
@@ -154,9 +158,9 @@ class PrintScreen(Screen):
         self.day.offer([*every, *((times.day_label(day), str(day)) for day in days)])
         self._captions[self.sheet].setVisible(what == What.SHEET)
         self._captions[self.day].setVisible(what in (What.DAY, What.CHRONOLOGY))
-        self.images.setVisible(what not in (What.BLANK, _OTHER))
-        if self._other and what == _OTHER:
-            self.preview.prepare(self._other[1])
+        self.images.setVisible(what not in (What.BLANK, *self._others))
+        if what in self._others:
+            self.preview.prepare(self._others[what][1])
             return
         day = date.fromisoformat(self.day.key) if self.day.key else None
         sheet, images = self._sheets.get(self.sheet.key), self.images.isChecked()

@@ -1,0 +1,1 @@
+"""Running the procedures, and keeping their files."""

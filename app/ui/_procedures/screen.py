@@ -1,0 +1,35 @@
+"""Puts the procedures' pages together."""
+
+from functools import partial
+
+from app.domain.language import _
+from app.ui._paged import PagedScreen
+from app.ui._procedures.data import DataPage
+from app.ui._procedures.library import LibraryPage
+from app.ui._procedures.steps import StepsPage
+from app.ui._screen import Shell
+
+
+class ProceduresScreen(PagedScreen):
+    def __init__(self, shell: Shell) -> None:
+        self.chosen = ""
+        """The id of the run on show. Only the operator changes it."""
+        super().__init__(
+            shell,
+            {
+                "steps": (_("Passi"), partial(StepsPage, home=self)),
+                "data": (_("Persone e dati"), partial(DataPage, home=self)),
+                "library": (_("Testi"), partial(LibraryPage, home=self)),
+            },
+        )
+
+    def new(self) -> None:
+        self.show_page("library")
+
+    def show_run(self, id: str, step: str = "") -> None:
+        self.chosen = id
+        self.show_page("steps")
+        page = self.page("steps")
+        assert isinstance(page, StepsPage)
+        if step:
+            page.show_step(step)
