@@ -6,6 +6,7 @@ from app.post._dispatches import Attention
 from app.post._importing import Imported
 from app.post._membership import Device
 from app.post._post import Post, Status, default_folder
+from app.post._readiness import ModuleRow, ModulesImported
 from app.post._replica import Backlog, LogInfo, Taken
 from app.post._settings import Settings
 from app.post._sheets import Briefing
@@ -19,6 +20,8 @@ __all__ = [
     "Imported",
     "LogInfo",
     "Mark",
+    "ModuleRow",
+    "ModulesImported",
     "Post",
     "Restored",
     "Settings",

@@ -5,7 +5,7 @@ from itertools import islice
 
 from msgspec import Struct
 
-from app.domain import times
+from app.domain import readiness, times
 from app.domain.catalogue import BOARD_KINDS
 from app.domain.dispatches import DispatchAccepted, DispatchDeclined, DispatchSent
 from app.domain.entries import Line
@@ -17,7 +17,9 @@ from app.store import _entries, _events, _origins
 from app.store._store import Reader
 
 _FEW_EVENTS = 50
-_OF_THE_BOARD = frozenset(kind.TYPE.encode() for kind in BOARD_KINDS if kind is not Erased)
+_OF_THE_BOARD = frozenset(
+    kind.TYPE.encode() for kind in (*BOARD_KINDS, *readiness.KINDS) if kind is not Erased
+)
 # Even in another post's scopes, these may call for something here.
 _FAR_REACHING = frozenset(
     kind.TYPE.encode()

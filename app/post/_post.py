@@ -40,6 +40,7 @@ from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
 from app.post._people import People
 from app.post._radio import Radio
+from app.post._readiness import Readiness
 from app.post._receiving import acknowledge
 from app.post._replica import Replica
 from app.post._runs import Runs
@@ -111,6 +112,7 @@ class Post:
         self.alerts = Alerts(self.board)
         self.situation = Situations(self._store, self.board, self.neighbours)
         self.runs = Runs(self._store, self.board)
+        self.readiness = Readiness(self._store)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)

@@ -10,16 +10,19 @@ from app.domain.chains import SIGNED_EVERY, START, Heads, Reason, Run, Tip, tip_
 from app.domain.emergencies import EmergencyOpened
 from app.domain.log import Event, Header
 from app.domain.posts import LogOpened
+from app.domain.readiness import ReadinessOpened
 from app.domain.trust import ChannelOpened, Revocation
 from app.post import _receiving, _settling
 from app.post._logbook import Logbook, all_emergencies
 from app.post._membership import Revoked, members_of
-from app.store import _chains, _facts, _origins
+from app.store import _chains, _facts, _origins, _readiness
 from app.store._store import Store, Writer
 from app.store._views import wall_time
 
 _PAGE = 500
-_OPENINGS = frozenset(kind.TYPE for kind in (LogOpened, EmergencyOpened, ChannelOpened))
+_OPENINGS = frozenset(
+    kind.TYPE for kind in (LogOpened, EmergencyOpened, ChannelOpened, ReadinessOpened)
+)
 _SECONDS_FOR_THE_OPERATOR = 0.006
 
 
@@ -91,7 +94,7 @@ class Replica:
         return dict(sorted(found.items(), key=lambda i: (not i[1].own, i[1].scope in first)))
 
     def current_scopes(self, links: Iterable[tuple[str, str]] = ()) -> set[str]:
-        """The post's own, and every logbook and channel of the current emergency or under it.
+        """The post's own, readiness, and every logbook and channel of this emergency or under it.
 
         `links` are (CODEM, the one above it), besides those that the logs tell of.
         """
@@ -109,6 +112,7 @@ class Replica:
             # A channel names its addressee's scope, and each dispatch in it that of its sender.
             ends = (*_facts.history(connection, "channel"), *_facts.history(connection, "dispatch"))
             channels = {e.scope for e in ends if e.field in ("to", "origin") and e.value in scopes}
+            scopes.update(_readiness.scopes(connection, current.exercise))
             return scopes | channels | _facts.ids_of_post(connection, reader.seat.post)
 
     def backlog(self, mine: Heads, theirs: Heads) -> Backlog:

@@ -35,11 +35,13 @@ _RECORDS = Query(
 )
 
 
-def records_after(connection: Connection, scopes: Sequence[str], position: int) -> Iterator[Logged]:
+def records_after(
+    connection: Connection, scopes: Sequence[str], position: int, query: Query = _RECORDS
+) -> Iterator[Logged]:
     """Those that arrived after event `position`, less any altered, erased, unread or set aside."""
     aside = first_set_aside(connection)
     wanted = [bytes.fromhex(scope) for scope in scopes]
-    for id, raw, salt, body in _RECORDS.rows(connection, position=position, scopes=wanted):
+    for id, raw, salt, body in query.rows(connection, position=position, scopes=wanted):
         try:
             header = Header.decode(raw)
             whole = sha256(salt + body).digest() == header.body_hash

@@ -72,9 +72,10 @@ def functions_from(values: Iterable[Value]) -> tuple[Function, ...]:
 
 @remembered(facts, scopes)
 def owners(connection: Connection) -> Mapping[str, str]:
-    """The post that opened each emergency scope and each channel."""
+    """The post that opened each emergency scope, channel and readiness scope."""
     opened = [(row.scope, row.post) for row in connection.execute(_SCOPES)]
     opened += [(each.scope, each.subject) for each in history(connection, "channel")]
+    opened += [(each.scope, each.subject) for each in history(connection, "readiness")]
     return dict(reversed(opened))
 
 

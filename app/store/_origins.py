@@ -40,7 +40,7 @@ def openings(connection: Connection) -> dict[Log, LogOpened | None]:
 
 
 def own_scopes(connection: Connection, post: str) -> set[str]:
-    """The post's own, under any of its ids, its emergencies, and the channels that it opened."""
+    """The post's own, under any of its ids, and every other scope that it opened."""
     posts = _facts.ids_of_post(connection, post)
     return {*posts, *(s for s, of in _facts.owners(connection).items() if of in posts)}
 
