@@ -148,19 +148,34 @@ class _Reader:
     def _of_phase(self, line: str) -> None:
         phase = self._phases[-1]
         if step := _STEP.fullmatch(line):
-            if not self._role:
-                raise Refused(_("Prima dei passi scrivi di chi sono, con «Ruolo: …»."))
-            self._steps += 1
-            _check_room(self._steps, "duties")
-            self._phases[-1] = replace(phase, duties=(*phase.duties, self._duty(step[1])))
+            self._add(lambda: [self._duty(step[1])])
             return
         word, rest = _pair(line)
-        if _one_of(word, {"quando": True, "ruolo": False}):
+        _one_of(word, dict.fromkeys(("quando", "ruolo", "come in")))
+        if word == "quando":
             self._phases[-1] = replace(phase, when=rest)
+        elif word == "come in":
+            self._add(lambda: self._as_in(rest))
         else:
             self._role = "?"
             named = {fold(each.name): each for each in self._roles.values()}
             self._role = (named.get(fold(rest)) or _one_of(fold(rest), self._roles)).key
+
+    def _add(self, read: Callable[[], list[Duty]]) -> None:
+        if not self._role:
+            raise Refused(_("Prima dei passi scrivi di chi sono, con «Ruolo: …»."))
+        phase, duties = self._phases[-1], read()
+        self._steps += len(duties)
+        _check_room(self._steps, "duties")
+        self._phases[-1] = replace(phase, duties=(*phase.duties, *duties))
+
+    def _as_in(self, name: str) -> list[Duty]:
+        """The role's steps in an earlier phase, which a run may never have gone through."""
+        earlier = _one_of(fold(name), {fold(each.name): each for each in self._phases[:-1]})
+        duties = [each for each in earlier.duties if each.role == self._role]
+        if not duties and not self._faults:
+            raise Refused(_("In «{phase}» questo ruolo non ha passi.").format(phase=earlier.name))
+        return duties
 
     def _duty(self, written: str) -> Duty:
         text, *options = _split(written, "|") or [""]

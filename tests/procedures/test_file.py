@@ -59,6 +59,15 @@ def test_a_fault_is_named_once_by_its_line(old, new, cause):
     assert str(raised.value).startswith(f"Riga {line}: ")
 
 
+def test_a_role_can_take_over_its_steps_of_an_earlier_phase():
+    added = "[Fase: Piena]\nRuolo: presidio\n- Sali in alto\nCome in: ATTENZIONE\n"
+    phases = read_procedure(TEXT + added).phases
+    assert phases[2].duties == (Duty("presidio", "Sali in alto"), phases[0].duties[2])
+    for name, cause in (("Allarme", "non ha passi"), ("Piena", "scrivere: attenzione, allarme")):
+        with pytest.raises(BadProcedure, match=f"^Riga {len(LINES) + 4}: .*{cause}"):
+            read_procedure(TEXT + added.replace("ATTENZIONE", name))
+
+
 def test_an_empty_file_and_a_huge_one_are_refused():
     with pytest.raises(BadProcedure, match=r"Titolo(.|\n)*Fase"):
         read_procedure("")
