@@ -18,6 +18,7 @@ from app.post._exercise_board import CaseStep, SquadStep
 from app.post._exercise_papers import PaperStep
 from app.post._exercise_posts import PostStep
 from app.post._exercise_radio import RadioStep
+from app.post._exercise_runs import RunsStep
 from app.post._exercise_situation import SituationStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
 
@@ -32,6 +33,7 @@ _FILES = (
     "papers.toml",
     "situation.toml",
     "alerts.toml",
+    "runs.toml",
 )
 # The squads' timers read this last stretch, so it is never squeezed.
 _EXACT = 30 * times.MINUTE
@@ -73,6 +75,7 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
     papers: Strand[PaperStep]
     situation: Strand[SituationStep]
     alerts: Strand[AlertStep]
+    runs: Strand[RunsStep]
 
     def first_day(self, now: int) -> date:
         return times.day_of(now) - timedelta(days=len(self.past))
@@ -89,6 +92,7 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
             *self.papers.steps,
             *self.situation.steps,
             *self.alerts.steps,
+            *self.runs.steps,
         ]
         steps.sort(key=lambda step: (not step.day, step.day, step.at, -step.ago))
         midnight = times.day_start(times.day_of(now))
