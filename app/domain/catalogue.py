@@ -12,6 +12,7 @@ from app.domain import (
     papers,
     people,
     radio,
+    red_zone,
     readiness,
     runs,
     situation,
@@ -24,13 +25,10 @@ from app.domain.functions import FunctionSet
 from app.domain.posts import LogOpened, OperatorSet, PinChanged
 from app.domain.radio_codes import CodeSet
 from app.domain.records import Record
-from app.domain.registers import ItemSet
 from app.domain.sheets import Form, SheetCut, SheetRegistered
 from app.domain.trust import ChannelOpened, PostMerged, Vouched
 
-_MORE = (*alerts.KINDS, *channels.KINDS, *situation.KINDS)
 _KINDS: tuple[type[Record], ...] = (
-    *(kind for kind in _MORE if not issubclass(kind, ItemSet)),
     ChannelOpened,
     CodeSet,
     EmergencyOpened,
@@ -47,6 +45,8 @@ _KINDS: tuple[type[Record], ...] = (
     SheetRegistered,
     Vouched,
     *readiness.KINDS,
+    *channels.KINDS,
+    *situation.KINDS,
     runs.DrillTimed,
     dispatches.DispatchSent,
     dispatches.DispatchDelivered,
@@ -83,14 +83,16 @@ BOARD_KINDS: tuple[type[Record], ...] = (
     radio.TextSent,
     radio.DeliverySet,
     *runs.RUN_KINDS,
+    *red_zone.ZONE_KINDS,
     areas.AreaSet,
     papers.MeetingSet,
     papers.ActivitySet,
     papers.ContactSet,
-    *(kind for kind in _MORE if issubclass(kind, ItemSet)),
+    *alerts.KINDS,
     Erased,
 )
-_DECODERS = {kind.TYPE: msgspec.json.Decoder(kind) for kind in (*_KINDS, *BOARD_KINDS)}
+KINDS = (*_KINDS, *BOARD_KINDS)
+_DECODERS = {kind.TYPE: msgspec.json.Decoder(kind) for kind in KINDS}
 
 
 def read_record(type: str, body: bytes) -> Record | None:

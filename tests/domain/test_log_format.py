@@ -5,13 +5,11 @@ import re
 from hashlib import sha256
 from pathlib import Path
 
-import msgspec
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from msgspec.structs import fields, replace
+from msgspec.structs import replace
 
-from app.domain import catalogue, emergencies, entries, interventions, people, sheets, squads
-from app.domain.coordinates import Point
+from app.domain import catalogue
 from app.domain.erasure import PersonalRecord
 from app.domain.log import (
     PERSONAL_TYPES,
@@ -22,6 +20,7 @@ from app.domain.log import (
     fingerprint,
     sign_event,
 )
+from scripts import list_records
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "log-format.md").read_text("utf-8")
@@ -40,11 +39,6 @@ def published():
                     log, raw(v["header"]), raw(v["salt"]), v["body"].encode(), raw(v["signature"])
                 ),
             )
-
-
-def row_of(name):
-    [row] = re.findall(rf"^\| `{re.escape(name)}` \|(.*)\|$", PAGE, re.MULTILINE)
-    return [re.findall("`(.*?)`", cell) for cell in row.split("|")]
 
 
 @pytest.mark.parametrize("chain", VECTORS["logs"], ids=["post", "emergency", "erasure"])
@@ -104,41 +98,13 @@ def test_the_vectors_erasure_blanks_the_details_and_nothing_else(post):
 
 def test_the_personal_types_are_those_of_the_page_and_of_the_catalogue():
     [named] = re.findall(r"\*\*personal\*\* types are (.*), and no others", PAGE)
-    personal = {kind.TYPE for kind in KINDS if issubclass(kind, PersonalRecord)}
+    personal = {kind.TYPE for kind in catalogue.KINDS if issubclass(kind, PersonalRecord)}
     assert set(re.findall("`(.*?)`", named)) == personal == PERSONAL_TYPES
 
 
-KINDS = (*catalogue._KINDS, *catalogue.BOARD_KINDS)
-PARTS = (
-    *(entries.Attachment, entries.Amendment, sheets.Section, sheets.Row, sheets.Signature),
-    *(squads.Card, squads.Member, squads.Vehicle, people.Situation, people.Details, Point),
-    *(interventions.Request, interventions.Outcome, interventions.Caller),
-)
-
-
-@pytest.mark.parametrize("kind", [*KINDS, *PARTS], ids=lambda kind: kind.__name__)
-def test_the_page_gives_every_field_and_its_default(kind):
-    assert row_of(getattr(kind, "TYPE", kind.__name__)) == [
-        [field.name for field in fields(kind) if field.required],
-        [
-            f"{f.name}={msgspec.json.encode(f.default).decode()}"
-            for f in fields(kind)
-            if not f.required
-        ],
-    ]
-
-
-def test_the_page_gives_every_value_of_a_choice():
-    for choice in (emergencies.Alert, emergencies.Level, entries.Kind, sheets.Ending, sheets.Role):
-        assert row_of(choice.__name__.lower()) == [list(choice)]
-    assert row_of("what") == [[*squads.Status, *squads.Report]]
-    assert row_of("presence") == [list(squads.Presence)]
-    assert row_of("priority") == [list(interventions.Priority)]
-    for whose, choice in (
-        ("an intervention", interventions.State),
-        ("a person", people.PersonState),
-    ):
-        assert f"| `state` of {whose} | {' '.join(f'`{each}`' for each in choice)} |" in PAGE
+def test_the_list_of_records_is_that_of_the_catalogue():
+    """If it fails, a stored format has changed: see `docs/contributing.md`."""
+    assert (DOCS / "records.md").read_text("utf-8") == list_records.page()
 
 
 def test_no_byte_of_an_event_can_change_unnoticed():
