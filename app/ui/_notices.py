@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
-from app.domain.language import _
+from app.domain.language import _, ngettext
 from app.ui._kit.controls import Button, Paragraph
 from app.ui._kit.layouts import column, row
 from app.ui._kit.theme import room
 
 _DONE_MS = 8_000
-_MOST = 2
+_MOST_FLOATING = 2
 _REMARK_MS = 15_000
 _LONGEST = 700
 
@@ -61,9 +61,12 @@ class Notices(QWidget):
         self._remark_timer = QTimer(self, singleShot=True, interval=_REMARK_MS)
         self._remark_timer.timeout.connect(lambda: self.remove("remark"))
         self.shown: dict[str, Notice] = {}
-        self._column = column(gap=4)
-        self._column.setContentsMargins(12, 8, 12, 0)
-        self.setLayout(self._column)
+        self._column = column(gap=0)
+        self.others = Button("", self._show_next)
+        self.others.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        line = row((self._column, 1), self.others)
+        line.setContentsMargins(12, 8, 12, 0)
+        self.setLayout(line)
         self.hide()
 
     def done(self, text: str, action: Action | None = None) -> None:
@@ -109,8 +112,8 @@ class Notices(QWidget):
             self._arrange()
 
     def take_focus(self) -> None:
-        if self.shown:
-            [*self.shown.values()][-1].buttons[0].setFocus()
+        if on_show := [each for each in self.shown.values() if each.isVisible()]:
+            on_show[-1].buttons[0].setFocus()
 
     def _add(
         self,
@@ -130,21 +133,31 @@ class Notices(QWidget):
         self.remove(key)
         notice = self.shown[key] = Notice(text, tone, action, dismiss)
         notice.passing = passing
+        if tone != "red":  # No warning hides a failure.
+            for failure in [k for k, each in self.shown.items() if each.property("tone") == "red"]:
+                self.shown[failure] = self.shown.pop(failure)
         (self._floating if passing else self._column).addWidget(notice)
         self._arrange()
         return notice
+
+    def _show_next(self) -> None:
+        key = next(key for key, each in reversed(self.shown.items()) if not each.passing)
+        self.shown = {key: self.shown.pop(key), **self.shown}
+        self._arrange()
 
     def _expire(self, notice: Notice) -> None:
         if self.shown.get("done") is notice:
             self.remove("done")
 
     def _arrange(self) -> None:
-        """Older notices wait out of sight, so that the logbook keeps its room."""
+        """Lasting notices share one row, so that the logbook keeps its room."""
         passing = [each for each in self.shown.values() if each.passing]
         staying = [each for each in self.shown.values() if not each.passing]
-        for notices in (passing, staying):
+        for notices, most in ((passing, _MOST_FLOATING), (staying, 1)):
             for age, notice in enumerate(reversed(notices)):
-                notice.setVisible(age < _MOST)
+                notice.setVisible(age < most)
+        self.others.rename(ngettext("Un altro avviso", "Altri {n} avvisi", len(staying) - 1))
+        self.others.setVisible(len(staying) > 1)
         width = self._window.width() * 2 // 5
         self._floating.invalidate()
         height = self._floating.totalHeightForWidth(width) if passing else 0

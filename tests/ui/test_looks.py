@@ -187,3 +187,20 @@ def test_a_passing_notice_moves_nothing(me):
     me.settle()
     assert "Fatto" in me.sees
     assert (me.diario.geometry(), me.diario.mapTo(me.window, me.diario.pos())) == before
+
+
+def test_lasting_notices_share_one_row_and_no_warning_hides_a_failure(me):
+    notices = me.window.notices
+    notices.remove("key")
+    notices.fail("Disco pieno")
+    me.settle()
+    before = me.diario.geometry()
+    for text in ("Riunione", "Orologio"):
+        notices.warn(text, text)
+    on_show = []
+    for _turn in range(3):
+        me.settle()
+        on_show += [each for each in ("Disco pieno", "Riunione", "Orologio") if each in me.sees]
+        assert me.diario.geometry() == before
+        me.click("Altri 2 avvisi")
+    assert on_show == ["Disco pieno", "Orologio", "Riunione"]

@@ -119,7 +119,7 @@ def test_on_a_full_disk_an_emergency_still_shows_and_nothing_heard_is_lost(me, a
         me.press("F12")
         assert "presa in carico non registrata" in me.sees
     air.position("1001", HERE)
-    me.until(lambda: "aspetta di essere registrato" not in me.sees)
+    me.until(lambda: "radio-record" not in me.window.notices.shown)
     assert squad(post, "APS 1").status is Status.ON_SCENE
     me.notice_news()
     me.press("F12")
