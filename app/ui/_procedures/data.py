@@ -16,7 +16,7 @@ from app.ui._kit.items import Item
 from app.ui._notices import Action
 from app.ui._papers.naming import paragraphs
 from app.ui._procedures.banded import Group
-from app.ui._procedures.page import RunPage
+from app.ui._procedures.page import Offer, RunPage
 from app.ui._screen import Shell
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class DataPage(RunPage):
             "\n".join(joined(when(e.time, now), e.text or "–", e.by) for e in history),
         )
 
-    def actions_for(self, run: Run, key: str) -> list[Action]:
+    def actions_for(self, run: Run, key: str) -> list[Offer]:
         kind = key.partition(":")[0]
         offered = (
             (_("Modifica"), self._edit, ("role", "value", "row")),
@@ -76,7 +76,7 @@ class DataPage(RunPage):
             (_("Togli la riga"), self._remove, ("row",)),
         )
         return [
-            Action(label, partial(self.while_running, act))
+            Offer(label, partial(self.while_running, act))
             for label, act, kinds in offered
             if kind in kinds
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QFont, QHideEvent, QShowEvent, QTextCharFormat, QTextCursor
@@ -17,7 +17,6 @@ from app.ui._editor import Panels, Work
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Button, Choice, Elided, Label, restyle
 from app.ui._kit.layouts import Flow, Part, box, column, framed, row
-from app.ui._notices import Action
 from app.ui._procedures import naming
 from app.ui._procedures.banded import BandedList, Group
 from app.ui._procedures.forms import Questions
@@ -30,6 +29,12 @@ if TYPE_CHECKING:
 _MOST_ACTIONS = 4
 _DRILLS_SHOWN = 5
 _LAST_MINUTES = 5 * times.MINUTE
+
+
+class Offer(NamedTuple):
+    label: str
+    run: Callable[[], object]
+    applies: bool = True
 
 
 class Countdown(QFrame):
@@ -74,7 +79,7 @@ class RunPage(Screen):
         self.home = home
         self.drills: list[DrillTimed] = []
         self._shown = ""
-        self._actions: Sequence[Action] = ()
+        self._actions: Sequence[Offer] = ()
         self.title, self.summary = Elided("", "title"), Elided("", "muted")
         self.countdown, self.runs = Countdown(), Choice(_("Procedura"))
         self.new_button = Button(_("Avvia"), home.new, icon="plus")
@@ -104,7 +109,7 @@ class RunPage(Screen):
     def described(self, run: Run, key: str) -> str:
         raise NotImplementedError
 
-    def actions_for(self, run: Run, key: str) -> list[Action]:
+    def actions_for(self, run: Run, key: str) -> list[Offer]:
         """For a run in progress."""
         raise NotImplementedError
 
@@ -233,12 +238,14 @@ class RunPage(Screen):
             _fill(self.text, text)
             self.text.verticalScrollBar().setValue(scrolled)
         if run and run.ended:
-            self._actions = [Action(_("Stampa"), self.print), self._reopening(run)]
+            self._actions = [Offer(_("Stampa"), self.print), self._reopening(run)]
         else:
             self._actions = self.actions_for(run, key) if run and key else []
         for position, button in enumerate(self.buttons):
             if position < len(self._actions):
                 button.rename(self._actions[position].label)
+                # Disabling it would move the focus.
+                button.setEnabled(self._actions[position].applies or button.hasFocus())
             button.setVisible(position < len(self._actions))
 
     def _act(self, position: int) -> None:
@@ -246,20 +253,20 @@ class RunPage(Screen):
             self.list.setFocus()
             self._actions[position].run()
 
-    def _reopening(self, run: Run) -> Action:
+    def _reopening(self, run: Run) -> Offer:
         reopen = partial(self.desk.post.runs.reopen, run.id)
-        return Action(_("Riapri la procedura"), partial(self.write, reopen))
+        return Offer(_("Riapri la procedura"), partial(self.write, reopen))
 
     def _fill_menu(self) -> None:
         self.menu.clear()
         if not (run := self.run):
             return
         running = [
-            Action(_("Persone nei ruoli"), partial(self.while_running, self.ask.people)),
-            Action(_("Concludi la procedura"), partial(self.while_running, self.ask.end)),
+            Offer(_("Persone nei ruoli"), partial(self.while_running, self.ask.people)),
+            Offer(_("Concludi la procedura"), partial(self.while_running, self.ask.end)),
         ]
         actions = [self._reopening(run)] if run.ended else running
-        for label, act in (Action(_("Stampa"), self.print), *actions):
+        for label, act, _applies in (Offer(_("Stampa"), self.print), *actions):
             self.menu.addAction(label).triggered.connect(lambda _on=False, act=act: act())
 
 

@@ -15,7 +15,7 @@ from app.ui._notices import Action
 from app.ui._papers.naming import paragraphs, start_of
 from app.ui._procedures import naming
 from app.ui._procedures.banded import Group
-from app.ui._procedures.page import RunPage
+from app.ui._procedures.page import Offer, RunPage
 from app.ui._screen import Shell
 
 if TYPE_CHECKING:
@@ -81,18 +81,16 @@ class StepsPage(RunPage):
         about = naming.step_text(step, self.desk.post.now(), self.drills)
         return paragraphs(step.task.duty.text, about)
 
-    def actions_for(self, run: Run, key: str) -> list[Action]:
-        step, actions = self._steps[key], []
-        if _can_be_done(step):
-            actions += [
-                (f"{_('Fatto')}  {Key.STEP_DONE.label}", self._do),
-                (_("Orario e nota"), self._do_in_full),
-            ]
-        if step.task.is_open:
-            actions.append((f"{_('Salta')}  {Key.STEP_SKIP.label}", self._skip))
-        if step.task.turns:
-            actions.append((f"{_('Togli il segno')}  {Key.STEP_BACK.label}", self._withdraw))
-        return [Action(label, partial(self._on_step, act)) for label, act in actions]
+    def actions_for(self, run: Run, key: str) -> list[Offer]:
+        """Each keeps its place: another seat may mark the step just before a tap."""
+        step = self._steps[key]
+        actions = (
+            (f"{_('Fatto')}  {Key.STEP_DONE.label}", self._do, _can_be_done(step)),
+            (_("Orario e nota"), self._do_in_full, _can_be_done(step)),
+            (f"{_('Salta')}  {Key.STEP_SKIP.label}", self._skip, step.task.is_open),
+            (f"{_('Togli il segno')}  {Key.STEP_BACK.label}", self._withdraw, step.task.turns),
+        )
+        return [Offer(label, partial(self._on_step, act), bool(on)) for label, act, on in actions]
 
     def move_on(self) -> None:
         """To the open step that followed it, or else to the most pressing."""
