@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QWidget
 
-from app.domain.language import N_
+from app.domain.language import N_, _
 
 
 class Key(Enum):
@@ -76,7 +76,7 @@ class Key(Enum):
     LARGER = ("Ctrl++; Ctrl+=", N_("Testo più grande"))
     SMALLER = ("Ctrl+-", N_("Testo più piccolo"))
     THEME = ("Ctrl+Shift+N", N_("Tema diurno o notturno"))
-    HELP = ("F1", N_("Questo elenco"))
+    HELP = ("F1", N_("Questo elenco e la guida"))
 
     LOCATE = ("Ctrl+Shift+V", N_("Mostra in mappa l'intervento o la squadra scelti"))
     FIT = ("Home", N_("Inquadra tutto; frecce, + e - muovono, Invio sceglie sotto il mirino"))
@@ -96,7 +96,8 @@ class Key(Enum):
 
     @property
     def label(self) -> str:
-        return self.sequences[0].toString(QKeySequence.SequenceFormat.NativeText)
+        said = self.sequences[0].toString(QKeySequence.SequenceFormat.NativeText)
+        return said.replace("Shift", _("Maiusc"))
 
     @property
     def purpose(self) -> str:
