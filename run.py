@@ -4,6 +4,7 @@
     python3 run.py [WORDS...]         the product; the words go to `campale`
     python3 run.py test [ARGS...]     pytest, in the checkout
     python3 run.py bench [ARGS...]    the benchmarks, in the checkout
+    python3 run.py build TARGET       an installer, in dist/
 
 Standard output belongs to the program that is run, so that `--json` stays parseable. The syntax
 here stays within what Python 3.6 parses, so that an old interpreter reaches the version check.
@@ -56,7 +57,7 @@ IDENTIFY = (
 # `-m app` would look in the working directory, and changing that would break relative paths.
 LAUNCH = (
     "import runpy, sys; sys.path.insert(0, sys.argv.pop(1)); sys.argv[0] = 'campale'; "
-    "runpy.run_module('app', run_name='__main__')"
+    "runpy.run_module(sys.argv.pop(1), run_name='__main__')"
 )
 
 # What pip's output may say, and what the user can do about it. The first match wins.
@@ -318,17 +319,19 @@ def hand_over(*arguments: str) -> NoReturn:
 
 
 def main(words: list[str]) -> NoReturn:
-    set_up(with_tools=words[:1] == ["test"])
+    set_up(with_tools=words[:1] in (["test"], ["build"]))
     if words[:1] == ["test"]:
         os.chdir(ROOT)
         hand_over("-m", "pytest", *pytest_options(), *words[1:])
     if words[:1] == ["bench"]:
         os.chdir(ROOT)
         hand_over("-m", "benchmarks", *words[1:])
+    if words[:1] == ["build"]:
+        hand_over("-P", "-c", LAUNCH, str(ROOT), "installers", *words[1:])
     if not words and not display_module()["has_display"]():
         say("Non c'è uno schermo su cui aprire la finestra: eseguo l'esercitazione senza finestra.")
         words = ["demo", "--headless"]
-    hand_over("-P", "-c", LAUNCH, str(ROOT), *words)
+    hand_over("-P", "-c", LAUNCH, str(ROOT), "app", *words)
 
 
 if __name__ == "__main__":
