@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 from app.domain._merging import details_subject
 from app.domain.interventions import Caller, Request
 from app.domain.language import N_
+from app.domain.mobilisation import Coming
 from app.domain.records import EventId, Fact, Part, RandomId, Record
 from app.domain.text import MAX_NAME
 from app.domain.times import Instant
@@ -63,6 +64,8 @@ class DispatchSent(Record, frozen=True):
     recipient: _Name
     text: _Text = ""
     handed: Handed | None = None
+    coming: Coming | None = None
+    """The modules of a mobilisation order, which the recipient expects from delivery on."""
 
     def facts(self, event: str) -> Iterator[Fact]:
         yield Fact("dispatch", event, "origin", self.origin)

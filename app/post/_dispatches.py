@@ -26,6 +26,7 @@ from app.domain.errors import Refused
 from app.domain.functions import COMMAND
 from app.domain.interventions import CallerSet, InterventionRecord, InterventionTaken, State
 from app.domain.language import _
+from app.domain.mobilisation import Coming
 from app.domain.neighbours import unknown_post
 from app.domain.text import clean_name, clean_text
 from app.domain.trust import ChannelOpened
@@ -83,29 +84,32 @@ class Dispatches:
         )
 
     def send(self, to: str, text: str) -> Done[Dispatch]:
-        text = clean_text(text, _("Messaggio"), required=True, limit=MAX_MESSAGE)
         with self._store.writing() as writer:
-            book = OwnLogbook(writer)
-            recipient = _recipient(writer, book, to)
-            earlier = [each for each in _outgoing(writer) if each.recipient == recipient]
-            for last in Mail(writer).dispatches(earlier[-1:]):
-                recent = abs(book.now - last.sent.time) <= MOMENT
-                if recent and (last.sent.text, last.sent.handed) == (text, None):
-                    return Done(last, (_("Lo stesso messaggio è appena stato inviato."),))
-            entry = Entry(
-                book.now,
-                book.today,
-                COMMAND,
-                f"Messaggio inviato: {text}",
-                book.operator,
-                Kind.COMMUNICATION,
-                "Sala",
-                clean_name(recipient.post_name, _("Destinatario")),
-                automatic=True,
-            )
-            [line] = book.append(entry)
-            _channel, id = _write(writer, book, recipient, text, None)
-            return Done(_as_it_stands(writer, id), line=line)
+            return self._send(writer, to, text)
+
+    def _send(self, writer: Writer, to: str, text: str) -> Done[Dispatch]:
+        text = clean_text(text, _("Messaggio"), required=True, limit=MAX_MESSAGE)
+        book = OwnLogbook(writer)
+        recipient = _recipient(writer, book, to)
+        earlier = [each for each in _outgoing(writer) if each.recipient == recipient]
+        for last in Mail(writer).dispatches(earlier[-1:]):
+            recent = abs(book.now - last.sent.time) <= MOMENT
+            if recent and (last.sent.text, last.sent.handed) == (text, None):
+                return Done(last, (_("Lo stesso messaggio è appena stato inviato."),))
+        entry = Entry(
+            book.now,
+            book.today,
+            COMMAND,
+            f"Messaggio inviato: {text}",
+            book.operator,
+            Kind.COMMUNICATION,
+            "Sala",
+            clean_name(recipient.post_name, _("Destinatario")),
+            automatic=True,
+        )
+        [line] = book.append(entry)
+        _channel, id = _write(writer, book, recipient, text, None)
+        return Done(_as_it_stands(writer, id), line=line)
 
     def hand(self, to: str, intervention: str, text: str = "") -> Done[Dispatch]:
         """It becomes transferred here. One that was declined can be handed on as it is."""
@@ -210,7 +214,12 @@ def _recipient(writer: Writer, book: OwnLogbook, to: str) -> Emergency:
 
 
 def _write(
-    writer: Writer, book: OwnLogbook, recipient: Emergency, text: str, handed: Handed | None
+    writer: Writer,
+    book: OwnLogbook,
+    recipient: Emergency,
+    text: str,
+    handed: Handed | None,
+    coming: Coming | None = None,
 ) -> tuple[str, str]:
     """Returns the channel and the dispatch's id. Seats that are apart may each open a channel."""
     ours = _facts.ids_of_post(writer.connection, book.seat.post)
@@ -220,7 +229,7 @@ def _write(
         channel = secrets.token_hex(16)
         writer.append(channel, ChannelOpened(book.seat.post, recipient.id))
     names = (book.emergency.post_name, clean_name(recipient.post_name, _("Destinatario")))
-    record = DispatchSent(book.now, book.operator, book.emergency.id, *names, text, handed)
+    record = DispatchSent(book.now, book.operator, book.emergency.id, *names, text, handed, coming)
     return channel, writer.append(channel, record)[0]
 
 

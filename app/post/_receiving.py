@@ -7,6 +7,7 @@ from app.domain.entries import Entry, Kind
 from app.domain.erasure import Erased
 from app.domain.functions import COMMAND, OPERATIONS
 from app.domain.text import MAX_TEXT, clean_name, clean_text
+from app.post._expecting import expect
 from app.post._logbook import OwnLogbook
 from app.post._mail import Mail, Route
 from app.store import _origins
@@ -31,6 +32,8 @@ def acknowledge(writer: Writer) -> int:
         book = OwnLogbook(writer, each.to)
         [line] = book.append(_line(book, each))
         book.append(DispatchDelivered(each.id, book.now, line))
+        if each.sent.coming:
+            expect(book, each.sent.coming)
     return len(arrived)
 
 

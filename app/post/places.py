@@ -5,7 +5,7 @@ import math
 
 from msgspec import Struct
 
-from app.domain.coordinates import Point
+from app.domain.coordinates import Point, distance
 from app.domain.regions import FORMER_PROVINCE_CODES, REGIONS
 from app.post import _gazetteer, _gazetteer_borders, _gazetteer_names
 
@@ -46,6 +46,12 @@ def comune_at(point: Point) -> Comune | None:
     """The comune that holds the point, or else the nearest within a kilometre."""
     row = _gazetteer_borders.borders().locate(point)
     return _comune(row) if row else None
+
+
+def nearest(point: Point) -> Comune:
+    """The comune whose own point is the nearest, however far that is."""
+    comuni = _gazetteer.register().comuni
+    return _comune(min(comuni, key=lambda row: distance(point, Point(row.lat, row.lon))))
 
 
 def localities(comune: Comune) -> list[str]:
