@@ -16,12 +16,14 @@ from app.cli import (
     _linking,
     _log,
     _map,
+    _mobilise,
     _papers,
     _people,
     _posts,
     _print,
     _procedures,
     _radio,
+    _readiness,
     _report,
     _seat,
     _server,
@@ -29,6 +31,7 @@ from app.cli import (
     _squads,
     _values,
     _window,
+    _zone,
 )
 from app.cli._parsing import Group, option
 from app.cli._session import Session
@@ -80,7 +83,10 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         *_cap.COMMANDS,
         *_papers.COMMANDS,
         _procedures.procedure,
+        *_zone.COMMANDS,
+        _readiness.readiness,
         *_report.COMMANDS,
+        *_mobilise.COMMANDS,
         *_posts.COMMANDS,
         *_server.COMMANDS,
     ],

@@ -19,6 +19,7 @@ from app.domain._merging import Logged, details_subject, owner_key
 from app.domain._radio_fold import RadioFold
 from app.domain._run_fold import fold_run
 from app.domain._squad_fold import Folded, Stamps, fold_squad
+from app.domain._zone_fold import ZoneFold
 from app.domain.board import (
     DEFAULT_INTERVAL,
     Board,
@@ -40,6 +41,7 @@ from app.domain.interventions import (
 from app.domain.papers import ContactSet
 from app.domain.people import Person, PersonAdded, PersonRecord, Situation
 from app.domain.radio import RadioRecord
+from app.domain.red_zone import ZoneRecord
 from app.domain.registers import ItemSet, Kept, fold_item
 from app.domain.runs import Run, RunRecord
 from app.domain.squad_names import name_order, squad_key
@@ -60,6 +62,7 @@ class BoardFold:
         self._records: defaultdict[tuple[type, str], list[Logged]] = defaultdict(list)
         self._radio = RadioFold()
         self._contacts = ContactFold()
+        self._zone = ZoneFold()
         self._settings: list[Logged] = []
         self._serials: Counter[tuple[type, str]] = Counter()
         self._numbered: defaultdict[tuple[str, int], set[str]] = defaultdict(set)
@@ -107,6 +110,8 @@ class BoardFold:
         elif isinstance(record, RunRecord):
             insort(self._records[RunRecord, record.run], logged)
             self._stale_runs.add(record.run)
+        elif isinstance(record, ZoneRecord):
+            self._zone.add(logged, record)
         elif isinstance(record, ItemSet):
             insort(self._records[type(record), record.item], logged)
             self._stale_items[type(record)].add(record.item)
@@ -134,6 +139,8 @@ class BoardFold:
             self._board = replace(self._board, radio=radio)
         if (contacts := self._contacts.updated(old.contacts)) is not old.contacts:
             self._board = replace(self._board, contacts=contacts)
+        if (gate := self._zone.gate()) is not old.gate:
+            self._board = replace(self._board, gate=gate)
         if self._stale_runs:
             self._board = replace(self._board, runs=self._fold_runs())
         if self._stale_items:

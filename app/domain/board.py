@@ -11,6 +11,7 @@ from app.domain.papers import Contact
 from app.domain.people import Person
 from app.domain.radio import Traffic
 from app.domain.records import Record
+from app.domain.red_zone import Gate
 from app.domain.registers import ItemSet, Kept, P
 from app.domain.runs import Run
 from app.domain.squads import Squad
@@ -80,6 +81,7 @@ class Board(Struct, frozen=True):
     """Seat tags under which two logs gave out the same field number."""
     radio: Traffic = Traffic()
     runs: Mapping[str, Run] = {}
+    gate: Gate = Gate()
     contacts: Mapping[str, Kept[Contact]] = {}
     """Read them with `app.domain.directory.listed`, which shows repeats once."""
     registers: Mapping[tuple[str, bool], Mapping[str, Kept[Any]]] = {}

@@ -19,8 +19,10 @@ from app.post._exercise_papers import PaperStep
 from app.post._exercise_posts import PostStep
 from app.post._exercise_radio import RadioStep
 from app.post._exercise_runs import RunsStep
+from app.post._exercise_readiness import ReadinessStep
 from app.post._exercise_situation import SituationStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
+from app.post._exercise_zone import ZoneStep
 
 _S = TypeVar("_S", bound=Step)
 _FILES = (
@@ -33,6 +35,8 @@ _FILES = (
     "papers.toml",
     "situation.toml",
     "alerts.toml",
+    "zone.toml",
+    "readiness.toml",
     "runs.toml",
 )
 # The squads' timers read this last stretch, so it is never squeezed.
@@ -75,6 +79,8 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
     papers: Strand[PaperStep]
     situation: Strand[SituationStep]
     alerts: Strand[AlertStep]
+    zone: Strand[ZoneStep]
+    readiness: Strand[ReadinessStep]
     runs: Strand[RunsStep]
 
     def first_day(self, now: int) -> date:
@@ -92,6 +98,8 @@ class Story(Struct, frozen=True, forbid_unknown_fields=True):
             *self.papers.steps,
             *self.situation.steps,
             *self.alerts.steps,
+            *self.zone.steps,
+            *self.readiness.steps,
             *self.runs.steps,
         ]
         steps.sort(key=lambda step: (not step.day, step.day, step.at, -step.ago))

@@ -36,6 +36,7 @@ from app.post._interventions import Interventions
 from app.post._logbook import all_emergencies, find_emergency
 from app.post._meetings import Meetings
 from app.post._membership import Membership
+from app.post._mobilisation import Mobilisation
 from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
 from app.post._people import People
@@ -43,6 +44,7 @@ from app.post._radio import Radio
 from app.post._readiness import Readiness
 from app.post._receiving import acknowledge
 from app.post._replica import Replica
+from app.post._resources import Resources
 from app.post._runs import Runs
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
@@ -50,6 +52,7 @@ from app.post._situation import Situations
 from app.post._squads import Squads
 from app.post._transit import Files, Notes
 from app.post._window_lock import WindowLock
+from app.post._zone import RedZone
 from app.store import _events
 from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
@@ -113,6 +116,9 @@ class Post:
         self.situation = Situations(self._store, self.board, self.neighbours)
         self.runs = Runs(self._store, self.board)
         self.readiness = Readiness(self._store)
+        self.resources = Resources(self.board, self.dispatches)
+        self.mobilisation = Mobilisation(self._store, self.board, self.readiness)
+        self.zone = RedZone(self.board)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)

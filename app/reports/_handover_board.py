@@ -24,6 +24,7 @@ from app.reports._paper import (
     when,
 )
 from app.reports._papers import add_open_activities
+from app.reports._zone import add_inside
 from app.reports._run_record import add_open_steps
 
 _OVERDUE = {"Squadra": 112, "Ritardo": 150, "Intervento": 166, "Radio e telefono": 84}
@@ -40,6 +41,7 @@ def add_situation(flow: Flow, board: Board, now: int) -> None:
         "PERSONE ANCORA DISPERSE": seen.missing,
     }
     block(flow, "Forze e situazione", [totals(seen.forces), figures(pending)])
+    add_inside(flow, board, now)
     table(flow, "Squadre in ritardo", _OVERDUE, (_overdue(board, each) for each in seen.overdue))
     due = (_relief(each, now) for each in seen.due_for_relief)
     table(flow, "Squadre da avvicendare entro 48 ore", _RELIEF, due)

@@ -28,6 +28,7 @@ from app.reports._papers import activities_pages, agenda_pages, contacts_pages
 from app.reports._people import people_pages
 from app.reports._radio_plan import radio_plan_pages
 from app.reports._writer import write_pages
+from app.reports._zone import zone_pages
 
 
 class What(StrEnum):
@@ -45,6 +46,7 @@ class What(StrEnum):
     ACTIVITIES = "activities"
     CONTACTS = "contacts"
     RADIO_PLAN = "radio-plan"
+    ZONE = "zone"
 
 
 _OF_THE_BOARD = {
@@ -57,14 +59,15 @@ _OF_THE_BOARD = {
     What.ACTIVITIES: "attività",
     What.CONTACTS: "rubrica",
     What.RADIO_PLAN: "piano radio",
+    What.ZONE: "zona rossa",
 }
-_IMPERSONAL = (What.FORCES, What.RADIO_PLAN, What.AGENDA, What.ACTIVITIES)
+_IMPERSONAL = (What.FORCES, What.RADIO_PLAN, What.AGENDA, What.ACTIVITIES, What.ZONE)
 
 
 class Order(Struct, frozen=True):
     """With no `sheet`, `What.SHEET` is the open one, or another post's latest.
 
-    `day` also narrows a chronology.
+    `day` also narrows a chronology, and chooses the red zone's entries and exits.
     """
 
     what: What = What.SHEET
@@ -216,6 +219,8 @@ def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter:
         pages = agenda_pages(heading, board, now)
     elif order.what is What.ACTIVITIES:
         pages = activities_pages(heading, board, now)
+    elif order.what is What.ZONE:
+        pages = zone_pages(heading, board, now, order.day)
     elif order.what is What.CONTACTS:
         pages = contacts_pages(heading, board, now, laying_out, personal=personal)
     elif order.what is What.INTERVENTION:

@@ -14,6 +14,7 @@ from app.domain.overview import unheard
 from app.domain.progress import Progress
 from app.domain.sheets import Sheet
 from app.domain.worklists import open_interventions, still_missing
+from app.domain.zone_watch import timings
 from app.post import Briefing
 from app.ui import _wording
 from app.ui._board import naming
@@ -25,6 +26,7 @@ from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling,
 from app.ui._papers.naming import activity_item
 from app.ui._procedures.naming import step_item
 from app.ui._screen import Screen, Shell
+from app.ui._zone.naming import visitor_item
 
 if TYPE_CHECKING:
     from app.reports.jobs import Printout
@@ -130,7 +132,9 @@ class HandoverScreen(Screen):
         quiet, still_open = unheard(board, now), open_interventions(board)
         activities = {each.id: each for each in open_activities(board)}
         steps = {f"{each.run.id}:{each.key}": each for each in open_steps(board.runs, now)}
+        inside = [each.person.id for each in timings(board, now)]
         counts = {
+            **({_("In zona rossa"): len(inside)} if inside else {}),
             _("Senza contatto"): len(quiet),
             _("Da avvicendare in 48 ore"): len(due_for_relief(board, now)),
             _("Interventi aperti"): len(still_open),
@@ -141,10 +145,13 @@ class HandoverScreen(Screen):
         said = (f"{name}: {count}" for name, count in counts.items())
         self.situation.setText(naming.joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
         self.situation.setVisible(
-            any((board.squads, board.interventions, board.people, activities, steps))
+            any((board.squads, board.interventions, board.people, activities, inside, steps))
         )
 
         def describe(id: str) -> Item:
+            if id in board.gate.people:
+                item = visitor_item(board, board.gate.people[id], now)
+                return item._replace(detail=naming.joined(_("In zona rossa"), item.detail))
             if id in activities:
                 item = activity_item(activities[id], now)
                 return item._replace(detail=naming.joined(_("Attività"), item.detail))
@@ -155,7 +162,13 @@ class HandoverScreen(Screen):
                 return naming.squad_item(board, board.squads[id], now)
             return naming.intervention_item(board, board.interventions[id], now)
 
-        keys = [*(w.squad.id for w in quiet), *activities, *steps, *(e.id for e in still_open)]
+        keys = [
+            *inside,
+            *(w.squad.id for w in quiet),
+            *activities,
+            *(e.id for e in still_open),
+            *steps,
+        ]
         self.board.show_keys(keys, describe)
         self._board_card.setVisible(bool(self.board.keys))
 

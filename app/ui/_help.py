@@ -42,6 +42,7 @@ class _Keys(Screen):
             Key.DIARIO: _("Muoversi"),
             Key.LOCATE: _("Mappa"),
             Key.STEP_DONE: _("Procedure"),
+            Key.ZONE: _("Zona rossa"),
         }
         cards, grid = [], QGridLayout()
         for key in Key:

@@ -37,7 +37,7 @@ class Key(Enum):
     CALL = ("F5", N_("Rispondi alla chiamata radio: apre una voce con la fonte già scritta"))
     MAYDAY = ("F12", N_("Prendi in carico la chiamata di emergenza"))
     TEXT = ("Ctrl+E", N_("Invia un testo via radio"))
-    ALARM = ("F8", N_("Apri la squadra in allarme"))
+    ALARM = ("F8", N_("Apri l'allarme: la squadra, o chi è in zona rossa"))
     NEW = ("Ctrl+N", N_("Nuova squadra, richiesta, persona o messaggio, secondo la schermata"))
     EDIT = ("Ctrl+M", N_("Modifica la scheda scelta"))
     ASSIGN = ("Ctrl+G", N_("Assegna una squadra all'intervento scelto"))
@@ -89,6 +89,12 @@ class Key(Enum):
     PHASE = ("F", N_("Cambia fase"))
     ROLES = ("P", N_("Persone nei ruoli; i numeri mostrano un ruolo solo, 0 tutti"))
     REMOVE_ROW = ("Del", N_("Togli la riga scelta da un elenco"))
+
+    ZONE = ("Ctrl+Shift+I", N_("Ingressi in zona rossa; lì Ctrl+N ne registra uno"))
+    ZONE_OUT = ("U", N_("La persona scelta esce"))
+    ZONE_GROUP_OUT = ("G", N_("Esce con tutto il gruppo con cui è entrata"))
+    ZONE_EXTEND = ("R", N_("Proroga il suo tempo, con un motivo"))
+    ZONE_UNDO = ("A", N_("Annulla il suo ultimo ingresso, uscita o proroga"))
 
     @property
     def sequences(self) -> list[QKeySequence]:

@@ -69,7 +69,7 @@ class Workplace(QWidget):
         self._interrupted: tuple[Key, QWidget] | None = None
         self._watchers: tuple[AlertWatcher | Reminders | StepReminders, ...] = ()
         self._stack = QStackedLayout()
-        self.alarm = AlarmBanner(self.desk, self.show_squad)
+        self.alarm = AlarmBanner(self.desk, self.show_squad, self._show_zone)
         self.arrivals = Arrivals(self.desk, self.go, self)
         self.calls = Calls(self.desk, self._begin_entry, self)
         self.mayday = MaydayBanner(self.desk, lambda: self.settings.coordinates, self._show_point)
@@ -87,6 +87,7 @@ class Workplace(QWidget):
         Key.STATUS.bind(self, lambda: self._detour(lambda s: s.pick_squad()))
         Key.REQUEST.bind(self, lambda: self.go(Key.INTERVENTIONS, lambda s: s.new()))
         Key.ALARM.bind(self, self.alarm.open)
+        Key.ZONE.bind(self, self._show_zone)
         Key.CALL.bind(self, self.calls.answer)
         Key.MAYDAY.bind(self, self.mayday.acknowledge)
         Key.TEXT.bind(self, lambda: self.go(Key.RADIO, lambda s: s.write_to()))
@@ -175,6 +176,11 @@ class Workplace(QWidget):
     def _open_radio(self) -> None:
         page = "messages" if self.calls.waiting else "setup"
         self.go(Key.RADIO, lambda screen: screen.show_page(page))
+
+    def _show_zone(self, person: str = "") -> None:
+        self.go(Key.PROCEDURES, lambda screen: screen.show_page("zone"))
+        if person:
+            self._made(Key.PROCEDURES).page("zone").show_person(person)
 
     def _show_point(self, point: Point) -> None:
         self.go(Key.MAP, lambda screen: screen.show_point(point))

@@ -8,6 +8,7 @@ from app.ui._procedures.data import DataPage
 from app.ui._procedures.library import LibraryPage
 from app.ui._procedures.steps import StepsPage
 from app.ui._screen import Shell
+from app.ui._zone.page import ZonePage
 
 
 class ProceduresScreen(PagedScreen):
@@ -20,6 +21,7 @@ class ProceduresScreen(PagedScreen):
                 "steps": (_("Passi"), partial(StepsPage, home=self)),
                 "data": (_("Persone e dati"), partial(DataPage, home=self)),
                 "library": (_("Testi"), partial(LibraryPage, home=self)),
+                "zone": (_("Zona rossa"), ZonePage),
             },
         )
 

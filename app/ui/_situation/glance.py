@@ -14,6 +14,7 @@ from app.domain.overview import unheard
 from app.domain.radio import owner_of
 from app.domain.watch import Level
 from app.domain.worklists import outcome_totals
+from app.domain.zone_watch import timings
 from app.ui._board import naming
 
 _MEETING_LINGERS = 30 * times.MINUTE
@@ -46,7 +47,8 @@ def glance(board: Board, now: int) -> Glance:
         for time, each in due
         if time > now - _MEETING_LINGERS
     )
-    return Glance(mask.on_map(board), _calls(board, now), _counts(board), overdue, meetings)
+    counts = (*_counts(board), *_inside(board, now))
+    return Glance(mask.on_map(board), _calls(board, now), counts, overdue, meetings)
 
 
 def _calls(board: Board, now: int) -> str:
@@ -55,6 +57,13 @@ def _calls(board: Board, now: int) -> str:
         squad = board.squads.get(call.squad) or owner_of(board.squads, call.radio)
         since.setdefault(squad.name if squad else _("Radio {id}").format(id=call.radio), call.time)
     return " · ".join(f"{name} ({naming.when(time, now)})" for name, time in since.items())
+
+
+def _inside(board: Board, now: int) -> list[Line]:
+    found = timings(board, now)
+    if not found:
+        return []
+    return [Line(_("zona rossa"), str(len(found)), naming.ALERTS[found[0].level])]
 
 
 def _counts(board: Board) -> tuple[Line, ...]:

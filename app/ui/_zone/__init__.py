@@ -1,0 +1,1 @@
+"""Red zone entry control."""
