@@ -1,0 +1,3 @@
+from tests.cli.conftest import campale, fresh
+
+__all__ = ["campale", "fresh"]
