@@ -15,6 +15,7 @@ from app.domain.erasure import Erased
 from app.domain.errors import Refused
 from app.domain.log import Event, Header
 from app.domain.posts import LogOpened
+from app.domain.readiness import FAMILY, ReadinessOpened
 from app.domain.records import EventId, RandomId
 from app.domain.text import MAX_NAME, clean_name
 from app.domain.trust import ChannelOpened, Vouched
@@ -49,6 +50,7 @@ _DECODERS: dict[str, msgspec.json.Decoder[Any]] = {
     LogOpened.TYPE: msgspec.json.Decoder(_Opening),
     EmergencyOpened.TYPE: msgspec.json.Decoder(_Opening),
     ChannelOpened.TYPE: msgspec.json.Decoder(_Channel),
+    ReadinessOpened.TYPE: msgspec.json.Decoder(_Opening),
     EmergencySet.TYPE: msgspec.json.Decoder(_Label),
     Entry.TYPE: msgspec.json.Decoder(_Entry),
 }
@@ -68,6 +70,8 @@ class Meaning:
 
     def _read(self, header: Header, event: Event) -> None:
         scope = self.scope
+        if header.type != LogOpened.TYPE and not header.type.startswith(FAMILY):
+            scope.kind = max(scope.kind, Kind.OTHER)
         match _decoded(header.type, event.body):
             case _Entry(attachments):
                 fitting = (a for a in attachments if 0 <= a.size <= MAX_ATTACHMENT_SIZE)
@@ -81,6 +85,9 @@ class Meaning:
             case _Opening(post) if header.type == EmergencyOpened.TYPE:
                 self.post_ids.add(bytes.fromhex(post))
                 scope.kind = max(scope.kind, Kind.EMERGENCY)
+            case _Opening(post) if header.type == ReadinessOpened.TYPE:
+                self.post_ids.add(bytes.fromhex(post))
+                scope.kind = max(scope.kind, Kind.READINESS)
             case _Label(codem, under):
                 rank = _rank(header, event)
                 if codem is not None and rank > scope.codem_rank:

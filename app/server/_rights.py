@@ -10,7 +10,21 @@ from msgspec import Struct
 from sqlalchemy import Connection
 
 from app.domain.codem import CodemLevel, parse_codem
-from app.server._schema import batches, grants, links, scopes
+from app.server._schema import batches, grants, links, posts, scopes
+
+
+class Kind(IntEnum):
+    """A scope that claims to be several is the last of them, in whatever order the claims came."""
+
+    UNKNOWN = 0
+    READINESS = 1
+    """Every post reads it, so it must yield to every other kind."""
+    OTHER = 2
+    """It holds something that is not readiness."""
+    CHANNEL = 3
+    EMERGENCY = 4
+    POST = 5
+
 
 _LEVELS = (CodemLevel.PROVINCIAL, CodemLevel.REGIONAL, CodemLevel.NATIONAL)
 
@@ -22,20 +36,13 @@ _OWN = sa.select(scopes).where(scopes.c.post == sa.bindparam("post"))
 _CODEMS = sa.bindparam("codems", type_=sa.Text, expanding=True)
 _LABELLED = sa.select(scopes).where(scopes.c.codem.in_(_CODEMS) | scopes.c.under.in_(_CODEMS))
 _TARGET = scopes.alias()
-_OWN_AND_ADDRESSED = _OWN.union_all(
+_WITHOUT_A_GRANT = _OWN.union_all(
     sa.select(scopes)
     .join(_TARGET, _TARGET.c.id == scopes.c.target)
-    .where(_TARGET.c.post == sa.bindparam("post"))
+    .where(_TARGET.c.post == sa.bindparam("post")),
+    sa.select(scopes).where(scopes.c.kind == int(Kind.READINESS)),
 )
-
-
-class Kind(IntEnum):
-    """A scope that claims to be several is the last of them, in whatever order the claims came."""
-
-    UNKNOWN = 0
-    CHANNEL = 1
-    EMERGENCY = 2
-    POST = 3
+_EVERY_POST = sa.select(posts.c.n)
 
 
 class Scope(Struct):
@@ -80,21 +87,24 @@ class Rights:
         return sorted(link for link in self._links if link[0] in above or link[1] in below)
 
     def readable(self, post: int) -> dict[bytes, Scope]:
-        rows = list(self._connection.execute(_OWN_AND_ADDRESSED, {"post": post}))
+        rows = list(self._connection.execute(_WITHOUT_A_GRANT, {"post": post}))
         for batch in batches(_closure(self.granted(post), self._downward)):
             rows += self._connection.execute(_LABELLED, {"codems": batch})
         found = {row.id: Scope(*row) for row in rows}
-        self._load_grants(each.post for each in found.values())
+        self._load_grants(each.post for each in found.values() if each.kind != Kind.READINESS)
         return {
             id: each
             for id, each in found.items()
             if each.post == post
+            or each.kind == Kind.READINESS
             or self._may_read(post, each)
             or self._addressee(each, found) == post
         }
 
     def audience(self, changed: Collection[Scope]) -> set[int]:
         """The posts that read any of these."""
+        if any(each.kind == Kind.READINESS for each in changed):
+            return set(self._connection.scalars(_EVERY_POST))
         targets = find_scopes(self._connection, {each.target for each in changed} - {b""})
         found = {each.post for each in changed}
         found.update(filter(None, (self._addressee(each, targets) for each in changed)))

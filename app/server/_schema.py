@@ -85,7 +85,7 @@ scopes = sa.Table(
     metadata,
     _key("id", LargeBinary),
     _column("post", Integer, ForeignKey("posts.n"), index=True),
-    _column("kind", Integer),
+    _column("kind", Integer, index=True),
     _column("codem", Text, index=True),
     _column("codem_rank", LargeBinary),
     _column("under", Text, index=True),

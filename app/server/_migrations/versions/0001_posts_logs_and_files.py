@@ -83,7 +83,7 @@ def _logs() -> None:
         "id",
         {"id": Bytes, "post": Integer, "kind": Integer, "codem": Text, "codem_rank": Bytes}
         | {"under": Text, "under_rank": Bytes, "target": Bytes, "files_stamp": Bytes},
-        indexed="post codem under target",
+        indexed="post kind codem under target",
         foreign="post",
     )
     _table(
