@@ -98,6 +98,13 @@ def find_direzione(typed: str) -> str | None:
     return None
 
 
+def parse_direzione(typed: str) -> str:
+    if found := find_direzione(typed):
+        return found
+    message = _("«{name}» non è una delle 18 Direzioni regionali. Esempi: Lazio, LAZ.")
+    raise Refused(message.format(name=typed.strip()[:40]))
+
+
 def _key(folded: str) -> str:
     return "".join(word for word in re.findall(r"[^\W_]+", folded) if word not in _JOINING)
 

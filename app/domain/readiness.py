@@ -154,13 +154,17 @@ class OnDutySet(Record, frozen=True):
     people: Annotated[int, Meta(ge=0, le=MAX_ON_DUTY)] | None = None
 
 
-KINDS = (ReadinessOpened, ModulesSet, OnDutySet)
+KINDS: tuple[type[Record], ...] = (ReadinessOpened, ModulesSet, OnDutySet)
 
 
 class Told(Struct, frozen=True):
     time: int
     by: str
     post_name: str
+
+    @property
+    def who(self) -> str:
+        return ", ".join(filter(None, (self.by, self.post_name)))
 
 
 class ReadyModule(Struct, frozen=True):

@@ -1,7 +1,7 @@
 """How a table says that it comes from an exercise."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from app.domain.emergencies import Emergency
@@ -20,9 +20,13 @@ def is_exercise(content: Content) -> bool:
     """By the file's own headings, so that no choice of columns can take the mark away."""
     marks = [heading for heading, key in content.recognised.items() if key == EXERCISE.key]
     cells = {row[heading] for row in content.rows for heading in marks}
-    return any(_EXERCISE_TITLE.search(fold(title)) for title in content.titles) or any(
+    return says_exercise(content.titles, cells)
+
+
+def says_exercise(titles: Iterable[str], marks: Iterable[str]) -> bool:
+    return any(_EXERCISE_TITLE.search(fold(title)) for title in titles) or any(
         not is_blank(cell) and plain(cell) not in ("no", "n", "false", "falso", "0")
-        for cell in cells
+        for cell in marks
     )
 
 
@@ -36,8 +40,14 @@ def write_marked(
 ) -> Path:
     columns = [column for column in columns if column is not EXERCISE]
     if emergency.exercise:
-        mark = True if path.suffix.lower() == Format.JSONL else EXERCISE_MARK
-        rows = [{**row, EXERCISE.key: mark} for row in rows]
-        # First, where nobody can miss it.
-        columns, title = [EXERCISE, *columns], f"{EXERCISE_MARK} - {title}"
+        title, columns, rows = marked(path, title, columns, rows)
     return write_table(path, columns, rows, title=title, progress=progress)
+
+
+def marked(
+    path: Path, title: str, columns: Sequence[Column], rows: Sequence[dict[str, Value]]
+) -> tuple[str, Sequence[Column], Sequence[dict[str, Value]]]:
+    """The mark's column comes first, where nobody can miss it."""
+    mark = True if path.suffix.lower() == Format.JSONL else EXERCISE_MARK
+    rows = [{**row, EXERCISE.key: mark} for row in rows]
+    return f"{EXERCISE_MARK} - {title}", [EXERCISE, *columns], rows

@@ -6,7 +6,7 @@ from app.post._dispatches import Attention
 from app.post._importing import Imported
 from app.post._membership import Device
 from app.post._post import Post, Status, default_folder
-from app.post._readiness import ModuleRow, ModulesImported
+from app.post._readiness import ModuleRow
 from app.post._replica import Backlog, LogInfo, Taken
 from app.post._settings import Settings
 from app.post._sheets import Briefing
@@ -21,7 +21,6 @@ __all__ = [
     "LogInfo",
     "Mark",
     "ModuleRow",
-    "ModulesImported",
     "Post",
     "Restored",
     "Settings",

@@ -1,24 +1,28 @@
 """The national board of modules' readiness, and what a post says on it."""
 
+import csv
 import secrets
 import threading
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
 from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from app._bundled import RESOURCES
 from app.domain import times
 from app.domain._merging import differing, given, merged
 from app.domain._readiness_fold import ReadinessFold
 from app.domain.board import Done
-from app.domain.comandi import find_comando, find_direzione
+from app.domain.comandi import COMANDI, find_comando, find_direzione
 from app.domain.errors import Refused
+from app.domain.holdings import Assigned
 from app.domain.language import _, ngettext
 from app.domain.readiness import (
     MAX_ON_DUTY,
+    Level,
     ModuleCard,
     ModuleChange,
     ModulesSet,
@@ -32,8 +36,9 @@ from app.domain.readiness import (
 from app.domain.records import Record
 from app.domain.text import clean_name, fold
 from app.post._board_input import at_line, edited
+from app.post._importing import Imported
 from app.post._logbook import find_emergency
-from app.post._readiness_input import change_of, clean_module, crew_warnings, some
+from app.post._readiness_input import change_of, clean_module, crew_warnings, some, unmet_warning
 from app.store import _events, _facts, _readiness
 from app.store._store import Reader, Store, Writer
 
@@ -50,13 +55,6 @@ class ModuleRow(Struct, frozen=True):
     line: int
     card: ModuleCard
     fields: tuple[str, ...]
-
-
-class ModulesImported(Struct, frozen=True):
-    imported: int
-    """Added or changed."""
-    skipped: int
-    warnings: tuple[str, ...] = ()
 
 
 class _Kept(NamedTuple):
@@ -86,6 +84,17 @@ class Readiness:
     def all(self) -> list[ReadyModule]:
         return list(self.read().modules.values())
 
+    def assigned(self) -> Assigned:
+        """How many modules of each type Scheda 16 asks of each region."""
+        return _assigned()
+
+    def add(self, card: ModuleCard) -> Done[ReadyModule]:
+        """Like `set`, but a name that is on the board already is taken for a slip."""
+        if old := self.read().modules.get(module_id(card.name)):
+            message = _("{name} c'è già, al Comando di {comando}: modifica quello.")
+            raise Refused(message.format(name=old.name, comando=COMANDI[old.comando].name))
+        return self.set(card)
+
     def set(self, card: ModuleCard, *, seen: ModuleCard | None = None) -> Done[ReadyModule]:
         """Adds the module of that name, or records what differs from `seen`, by default its card.
 
@@ -106,8 +115,13 @@ class Readiness:
                 _refuse_too_many(len(board.modules) + 1)
             cards = {key: each.card for key, each in board.modules.items()} | {id: new}
             warnings += crew_warnings(cards, [id] if {"crew", "comando"} & {*fields} else [])
+            warnings += unmet_warning(new)
             _write_changes(writer, [change_of(id, new, fields)])
         return Done(self.read().find(id), tuple(warnings))
+
+    def set_level(self, name: str, level: Level) -> Done[ReadyModule]:
+        card = self.read().find(name).card
+        return self.set(replace(card, level=level), seen=card)
 
     def confirm(self, names: Iterable[str]) -> Done[list[ReadyModule]]:
         """Says that what the board shows of them is still so."""
@@ -151,11 +165,17 @@ class Readiness:
             _write(writer, OnDutySet(writer.now, _operator(writer), code, people))
         return Done(code)
 
-    def import_rows(self, rows: Sequence[ModuleRow]) -> ModulesImported:
-        """All of them or none. A row that changes nothing confirms its module."""
+    def import_rows(self, rows: Sequence[ModuleRow], *, exercise: bool | None = None) -> Imported:
+        """All of them or none. A row that changes nothing confirms its module, and is skipped.
+
+        `exercise` is the board that they were checked for, in case another is in use by now.
+        """
         warnings: list[str] = []
         with self._store.writing() as writer:
             board = self._within(writer)
+            if exercise not in (None, board.exercise):
+                message = _("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione.")
+                raise Refused(message)
             cards = {id: each.card for id, each in board.modules.items()}
             lines: dict[str, int] = {}
             changes = []
@@ -171,6 +191,7 @@ class Readiness:
                         raise Refused(message.format(name=new.name, line=lines[id]))
                 if id not in lines:
                     lines[id], cards[id] = row.line, new
+                    warnings += unmet_warning(new)
                     fields = differing(old.card, new) if old else self._adding(id, new)
                     if fields or not (old and 0 <= writer.now - old.told.time < _CONFIRMED_FOR):
                         changes.append(change_of(id, new, fields))
@@ -179,7 +200,7 @@ class Readiness:
             known = [board.modules[id] for id in changed if id in board.modules]
             warnings += [*_of_others(writer, known), *crew_warnings(cards, changed)]
             _write_changes(writer, changes)
-        return ModulesImported(len(changed), len(rows) - len(changed), tuple(warnings))
+        return Imported(len(changed), len(rows) - len(changed), tuple(warnings))
 
     def _send(
         self, writer: Writer, names: Iterable[str], to: str, codem: str = ""
@@ -238,6 +259,13 @@ class Readiness:
     def _now(self, modules: Iterable[ReadyModule]) -> list[ReadyModule]:
         board = self.read()
         return [board.modules.get(each.id, each) for each in modules]
+
+
+@cache
+def _assigned() -> Assigned:
+    with (RESOURCES / "modules" / "holdings.csv").open(encoding="utf-8", newline="") as file:
+        rows = {row.pop("module"): row for row in csv.DictReader(file)}
+    return {(code, at): float(n) for code, row in rows.items() for at, n in row.items() if n}
 
 
 def _is_exercise(reader: Reader) -> bool:

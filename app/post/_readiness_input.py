@@ -10,7 +10,14 @@ from app.domain.comandi import COMANDI, DIREZIONI, parse_comando
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.modules import find_module
-from app.domain.readiness import MAX_PEOPLE, ModuleCard, ModuleChange, module_id, type_in_name
+from app.domain.readiness import (
+    CONDITIONS,
+    MAX_PEOPLE,
+    ModuleCard,
+    ModuleChange,
+    module_id,
+    type_in_name,
+)
 from app.domain.text import clean_name, fold
 
 _FEW = 5
@@ -65,6 +72,14 @@ def crew_warnings(cards: Mapping[str, ModuleCard], changed: Iterable[str]) -> li
         for key, crew in crews.items()
         if len(comandi[key]) > 1
     ]
+
+
+def unmet_warning(card: ModuleCard) -> list[str]:
+    if card.attainable is card.level:
+        return []
+    message = _("{name} vale come potenziamento, non come immediata. Manca: {conditions}.")
+    conditions = "; ".join(_(CONDITIONS[each]) for each in card.unmet)
+    return [message.format(name=card.name, conditions=conditions)]
 
 
 def some(names: list[str]) -> str:

@@ -26,6 +26,7 @@ _PLACES = (
 )
 _OTHERS = {
     Key.POSTS: N_("Posti"),
+    Key.MOBILISATION: N_("Mobilitazione"),
     Key.EMERGENCY: N_("Emergenza"),
     Key.STAFF: N_("Incarichi"),
     Key.ALERTS: N_("Messaggi CAP"),

@@ -44,6 +44,7 @@ _SCREENS = {
     Key.PAPERS: ("_papers.screen", "PapersScreen"),
     Key.RADIO: ("_radio.screen", "RadioScreen"),
     Key.ALERTS: ("_alerts.screen", "AlertsScreen"),
+    Key.MOBILISATION: ("_mobilisation.screen", "MobilisationScreen"),
     Key.POSTS: ("_posts.screen", "PostsScreen"),
     Key.SHEETS: ("_sheets", "SheetsScreen"),
     Key.EMERGENCY: ("_emergency", "EmergencyScreen"),

@@ -1,0 +1,60 @@
+"""The exercise's readiness board: Scheda 16's numbers, with invented Comandi, levels and crews."""
+
+from collections.abc import Iterator
+
+from app.domain.comandi import comandi_of
+from app.domain.readiness import CONDITIONS, Level, ModuleCard
+from app.post._exercise_steps import Stage, Step
+from app.post._readiness import ModuleRow
+
+_FIELDS = ("name", "comando", "level", "crew", *CONDITIONS)
+_LATER = (Level.REINFORCEMENT, Level.SUPPLEMENTARY, Level.CONSOLIDATION)
+
+
+class Declare(Step, frozen=True, tag="declare"):
+    types: tuple[str, ...]
+    sharing: tuple[str, ...]
+    """Modules of these types share a crew with those of the same region and number."""
+    one_in: int
+    """How rare a module that cannot leave at once is, among a region's second and later ones."""
+
+    def play(self, stage: Stage) -> None:
+        cards = self._cards(stage)
+        stage.post.readiness.import_rows([ModuleRow(n, c, _FIELDS) for n, c in enumerate(cards)])
+
+    def _cards(self, stage: Stage) -> Iterator[ModuleCard]:
+        spare = 0
+        for (code, region), assigned in stage.post.readiness.assigned().items():
+            comandi = comandi_of(region)
+            for number in range(1, int(assigned) + 1) if code in self.types else ():
+                place = 0 if code in self.sharing else self.types.index(code)
+                comando = comandi[(place + number) % len(comandi)].code
+                spare += number > 1
+                turn, later = divmod(spare, self.one_in)
+                held_up = number > 1 and not later
+                yield ModuleCard(
+                    f"{code}-{region}-{number:02}",
+                    comando=comando,
+                    level=_LATER[turn % 4 - 1] if held_up and turn % 4 else Level.IMMEDIATE,
+                    crew=f"{comando}-{number}" if code in self.sharing else "",
+                    efficient=not (held_up and turn % 4 == 0),
+                )
+
+
+class Depart(Step, frozen=True, tag="depart"):
+    modules: tuple[str, ...]
+    to: str
+
+    def play(self, stage: Stage) -> None:
+        stage.post.readiness.send(self.modules, self.to, stage.post.emergencies.current().codem)
+
+
+class OnDuty(Step, frozen=True, tag="on-duty"):
+    people: dict[str, int]
+
+    def play(self, stage: Stage) -> None:
+        for zone, people in self.people.items():
+            stage.post.readiness.set_on_duty(zone, people)
+
+
+ReadinessStep = Declare | Depart | OnDuty

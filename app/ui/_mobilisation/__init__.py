@@ -1,0 +1,1 @@
+"""Readiness, holdings, requests for resources and Bottone Rosso."""

@@ -1,0 +1,32 @@
+"""The pages of mobilisation."""
+
+from app.domain.language import _
+from app.ui._mobilisation.holdings import HoldingsPage
+from app.ui._mobilisation.modules import ModulesPage
+from app.ui._mobilisation.requests import RequestsPage
+from app.ui._mobilisation.zones import ZonesPage
+from app.ui._paged import PagedScreen
+from app.ui._screen import Shell
+
+
+class MobilisationScreen(PagedScreen):
+    def __init__(self, shell: Shell) -> None:
+        pages = {
+            "modules": (_("Prontezza"), ModulesPage),
+            "zones": (_("Comandi"), ZonesPage),
+            "holdings": (_("Dotazione"), HoldingsPage),
+            "requests": (_("Richiesta di risorse"), RequestsPage),
+        }
+        super().__init__(shell, pages)
+
+    def show_modules(self, words: str) -> None:
+        self._modules().look_for(words)
+
+    def new_module(self, **values: str) -> None:
+        self._modules().new(**values)
+
+    def _modules(self) -> ModulesPage:
+        self.show_page("modules")
+        page = self.page("modules")
+        assert isinstance(page, ModulesPage)
+        return page
