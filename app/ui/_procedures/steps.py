@@ -93,9 +93,9 @@ class StepsPage(RunPage):
         return [Offer(label, partial(self._on_step, act), bool(on)) for label, act, on in actions]
 
     def move_on(self) -> None:
-        """To the open step that followed it, or else to the most pressing."""
+        """To the most pressing open step, leaving for last those that the operator went past."""
         still_open = [key for key, each in self._steps.items() if each.standing in OPEN]
-        following, self._next = [key for key in self._next if key in still_open], []
+        following, self._next = [key for key in still_open if key in self._next], []
         self.list.choose(next(iter(following or still_open), ""))
 
     def _on_step(self, action: Callable[[RunStep], object]) -> None:
