@@ -197,9 +197,11 @@ class _Reader:
 
     def _of_paper(self, line: str) -> None:
         word, rest = _pair(line)
-        field = _one_of(word, {"dati": "values", "per ogni": "each", "firme": "signatures"})
-        paper = self._papers[-1]
-        if field == "values":
+        fields = {"testo": "text", "dati": "values", "per ogni": "each", "firme": "signatures"}
+        field, paper = _one_of(word, fields), self._papers[-1]
+        if field == "text":
+            self._papers[-1] = replace(paper, text=f"{paper.text} {rest}".strip())
+        elif field == "values":
             self._papers[-1] = replace(paper, values=(*paper.values, *self._keys(rest)))
         elif field == "signatures":
             self._papers[-1] = replace(paper, signatures=tuple(_split(rest, ";")))

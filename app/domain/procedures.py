@@ -68,6 +68,7 @@ class Paper(Part, frozen=True):
     values: tuple[str, ...] = ()
     each: str = ""
     signatures: tuple[str, ...] = ()
+    text: str = ""
 
 
 class Procedure(Part, frozen=True):

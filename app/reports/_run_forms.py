@@ -56,7 +56,8 @@ def paper_pages(heading: Heading, run: Run, paper: Paper, now: int) -> list[Page
     pages = []
     for number, row in enumerate(rows, 1):
         flow = begin(heading, now, field("PROCEDURA AVVIATA IL", times.full_label(run.started)))
-        flow.add(strip((WIDTH,), [[Span(paper.title, _LARGE), Span(run.title, BODY)]], weight=1))
+        named = [Span(paper.title, _LARGE), *lines(BODY, run.title, paper.text)]
+        flow.add(strip((WIDTH,), [named], weight=1))
         if each:
             cells = [*row, *[""] * len(each.columns)]
             _add_fields(flow, list(zip(each.columns, cells, strict=False)))
@@ -116,7 +117,7 @@ def add_list(
         )
         table(flow, value.name, _widths(part), cells, "Nessuna riga.")
     if rows:
-        counts = [("Righe", len(rows)), *totals(value, rows)]
+        counts = [("In elenco", len(rows)), *totals(value, rows)]
         said = Span("  ·  ".join(f"{name}: {count}" for name, count in counts), STRONG)
         short = labelled("►", shortfall(value, "", rows) * whole)
         flow.add(strip((WIDTH,), [[said, *lines(MARK, short)]]))
@@ -161,7 +162,8 @@ def _field(what: Value | Column, text: str) -> list[Span]:
     if not text and what.options:
         written = Span("    ".join(f"☐\xa0{each}" for each in what.options), BODY)
     short = shortfall(what, text) if isinstance(what, Value) else ""
-    return [label, written, *lines(MARK, labelled("►", short))]
+    hint = what.hint if isinstance(what, Value) and not text else ""
+    return [label, written, *lines(MARK, labelled("►", short)), *lines(SMALL, hint)]
 
 
 def _add_signatures(flow: Flow, names: Sequence[str]) -> None:
@@ -177,7 +179,7 @@ def _in_lines(cells: Cells, abreast: int, height: int) -> Iterator[Strip]:
 
 
 def _to_tick(duty: Duty) -> Cells:
-    within = "" if duty.within is None else f"entro {_span(duty.within) or '0 min'}"
+    within = "subito" if duty.within == 0 else labelled("entro", _span(duty.within or 0))
     when = (within + " dall'inizio" * duty.from_start, labelled("ogni", _span(duty.every or 0)))
     step = [Span(duty.text, BODY), *lines(SMALL, duty.hint)]
     return [[Span("☐", _BOX)], step, lines(SMALL, *when), [], []]

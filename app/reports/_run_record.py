@@ -28,7 +28,7 @@ from app.reports._run_forms import add_list, put_margins
 
 _PEOPLE = {"Ruolo": 256, "Persona": 256}
 _PHASES = {"Dal": 90, "Fase": 130, "Motivo": 192, "Registrata da": 100}
-_STEPS = {"Passo": 222, "Entro": 55, "Ora": 55, "Chi": 90, "Esito": 90}
+_STEPS = {"Passo": 206, "Entro": 50, "Ora": 50, "Chi": 126, "Esito": 80}
 _VALUES = {"Dato": 170, "Valore": 162, "Ora": 90, "Registrato da": 90}
 _HANDED_OVER = {"Passo": 262, "Ruolo": 160, "Scadenza": 90}
 _DRILL_WIDTH = 62

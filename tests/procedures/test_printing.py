@@ -105,7 +105,7 @@ def test_the_record_tells_each_step_and_compares_a_drill(post, clock):
         "Livello in cm 180 12/03/2026 09:09",
         "in precedenza 120 12/03/2026 09:08",
         "5, ne servono almeno 7",
-        "Righe: 2 · Classe R4: 2 · Persone: 12",
+        "In elenco: 2 · Classe R4: 2 · Persone: 12",
         "Durata totale 22'00\" 2'30\"",
         "Avvisa la Prefettura Sindaco 8'00\" ► in ritardo 2'30\"",
     ):

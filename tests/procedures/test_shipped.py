@@ -168,8 +168,8 @@ def test_the_municipal_plan_counts_people_and_buildings_and_lists_road_blocks(po
     post.runs.set_row(id, "cancelli", ["Ponte vecchio", "Agente Serra"])
     run = post.runs.record(id, {"soccorrere": "12", "evacuate": "35", "accolte": "27"}).value
     assert totals(procedure.value("edifici"), run.rows_of("edifici")) == [
-        ("Rischio Molto elevato", 1),
-        ("Rischio Elevato", 1),
+        ("Rischio molto elevato", 1),
+        ("Rischio elevato", 1),
         ("Persone", 35),
     ]
     printed = text_of(printing.papers(post, id, ["Scheda riassuntiva dell'evento"]).content)

@@ -5,7 +5,7 @@ from tests.reports.reading import page_texts
 
 PEOPLE = ("VE Neri", "CR Conti", "IA Greco", "CS Villa", "VE Sala", "CS Fonti")
 # What is typed at the steps that ask for something, by the first thing that each asks for.
-# A tab moves on, and each line is followed by Enter: an empty one closes a list.
+# A tab moves on, ↓ picks, and each line is followed by Enter: an empty one closes a list.
 ANSWERS = {
     "calamita": ["Sisma\tNorcia\tDirezione Lazio"],
     "concentramento": ["Casello di Orte"],
@@ -13,12 +13,12 @@ ANSWERS = {
         "AF/OP VF 11111\tCentrale",
         "CA/PU VF 22222\tPosta",
         "",
-        "CS Villa\tAF/OP VF 11111\tCa",
-        "VE Sala\tAF/OP VF 11111\tA",
-        "VE Tosi\tCA/PU VF 22222\tA",
+        "CS Villa\tAF/OP VF 11111\t↓",
+        "VE Sala\tAF/OP VF 11111\t↓↓",
+        "VE Tosi\tCA/PU VF 22222\t↓↓",
         "",
     ],
-    "itinerario": ["A1, poi Flaminia\tN"],
+    "itinerario": ["A1, poi Flaminia\t↓↓"],
     "busta": ["20 buoni gasolio"],
     "materiale": ["Tenda\t2\tAF/OP VF 11111", ""],
     "anomalie": ["Faro destro rotto\tCA/PU VF 22222", ""],
@@ -30,7 +30,8 @@ def answer(me, line):
     for position, text in enumerate(line.split("\t")):
         if position:
             me.press("Tab", wait=False)
-        me.type(text)
+        me.type(text.strip("↓"))
+        me.press(*["Down"] * text.count("↓"), wait=False)
     me.press("Return")
 
 
@@ -66,6 +67,7 @@ def test_from_the_call_to_the_three_printouts(me, post, clock, monkeypatch):
     assert "Durata\n30:00" in me.sees
 
     diario = {line.entry.text: line.entry.time for line in post.diario.lines()}
+    assert [text for text in diario if "ritardo" in text] == []
     [left] = (text for text in diario if "Forma la colonna" in text)
     assert "Capo partenza (CS Villa), fatto:" in left
     assert times.clock_label(diario[left]) == "08:30"
@@ -73,10 +75,11 @@ def test_from_the_call_to_the_three_printouts(me, post, clock, monkeypatch):
     me.press("Ctrl+P")
     [message] = printed(me, post, "Messaggio di partenza")
     for said in (
+        "Destinatari: Direzione regionale e CON",
         "CALAMITÀ Sisma LOCALITÀ COLPITA Norcia",
         "ORA DI USCITA 12/03/2026 08:29",
         "1 AF/OP VF 11111 Centrale 2 CA/PU VF 22222 Posta",
-        "1 CS Villa AF/OP VF 11111 Capo partenza 2 VE Sala AF/OP VF 11111 Autista 3 VE Tosi",
+        "1 CS Villa AF/OP VF 11111 capo partenza 2 VE Sala AF/OP VF 11111 autista 3 VE Tosi",
     ):
         assert said in message
     first, second = printed(me, post, "Foglio di viaggio")

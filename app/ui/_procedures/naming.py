@@ -8,6 +8,7 @@ from app.domain.language import N_, _
 from app.domain.procedures import Duty, Procedure
 from app.domain.runs import DrillTimed, Mark, Run, StepTime, Turn
 from app.ui._board.naming import joined, span, when
+from app.ui._kit.controls import shortened
 from app.ui._kit.items import Item
 from app.ui._papers.naming import distance, paragraphs, section
 
@@ -91,6 +92,12 @@ def run_summary(run: Run, now: int) -> str:
     return joined(ended or phase, started, run.by)
 
 
+def run_offered(run: Run, now: int) -> str:
+    late = sum(each.is_late(now) for each in run.open_tasks())
+    state = _("conclusa") if run.ended else _("in ritardo: {count}").format(count=late) * bool(late)
+    return joined(shortened(run.title, 60), when(run.started, now), state)
+
+
 def about(procedure: Procedure) -> str:
     source = _("Fonte: {source}").format(source=procedure.source) * bool(procedure.source)
     return paragraphs(procedure.caution, source)
@@ -104,10 +111,15 @@ def outline(procedure: Procedure) -> str:
             if duty.role != role:
                 role = duty.role
                 lines.append(f"\n{procedure.role_name(role)}")
-            within = "" if duty.within is None else _("entro {time}").format(time=span(duty.within))
-            lines.append(f"– {joined(duty.text, within, _every(duty))}")
+            lines.append(f"– {joined(duty.text, _within(duty), _every(duty))}")
         parts.append(section(phase.name, "\n".join(lines).strip()))
     return paragraphs(*parts, section(_("Stampe"), "\n".join(e.title for e in procedure.papers)))
+
+
+def _within(duty: Duty) -> str:
+    if duty.within is None:
+        return ""
+    return _("entro {time}").format(time=span(duty.within)) if duty.within else _("subito")
 
 
 def _every(duty: Duty) -> str:
