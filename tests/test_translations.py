@@ -78,7 +78,7 @@ def is_marked(node):
 
 
 def tables(trees):
-    """The names of the dictionaries whose every value is marked with `N_`."""
+    """The names of the constants marked with `N_`, and of dictionaries that hold only such."""
     found = set()
     for node in (node for tree in trees for node in tree.body):
         match node:
@@ -87,6 +87,8 @@ def tables(trees):
                 | ast.AnnAssign(target=ast.Name(name), value=ast.Dict(values=values))
             ) if values and all(map(is_marked, values)):
                 found.add(name)
+            case ast.Assign(targets=[ast.Name(name)], value=value) if is_marked(value):
+                found.add(name)
     return found
 
 
@@ -94,7 +96,9 @@ def looks_up(argument, tree, marked):
     match argument:
         case ast.Subscript(value=ast.Name(table)):
             return table in marked
-        case ast.Call(func=ast.Name("message_name")):
+        case ast.Call(func=ast.Name("message_name" | "meaning_name" | "zone_name")):
+            return True
+        case ast.Name(name) | ast.Attribute(attr=name) if name in marked:
             return True
         case ast.IfExp(body=one, orelse=other):
             return looks_up(one, tree, marked) and looks_up(other, tree, marked)
