@@ -251,7 +251,7 @@ def _mark(
     if last and not task.is_open and (last.mark is Mark.DONE or mark is Mark.SKIPPED):
         if not is_news and last.mark is mark:
             return
-        message = _("Il passo è già segnato, da {name} alle {time}. Per cambiarlo, prima riaprilo.")
+        message = _("Il passo è già segnato, da {name} alle {time}. Prima togli il segno.")
         raise Refused(message.format(name=last.by, time=times.clock_label(last.time)))
     if last and last.mark is mark and abs(time - last.time) <= MOMENT and not is_news:
         return

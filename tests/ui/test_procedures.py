@@ -86,8 +86,7 @@ def test_a_drill_from_start_to_print(me, post, clock):
     me.pick("Che cosa", "Scheda dell'edificio")
     me.until(lambda: me.screen.preview.printout)
     assert "INDIRIZZO Via Po 1" in text_of(me.screen.preview.printout.content)
-    me.press("Ctrl+Shift+P")
-    me.press("F3")
+    me.press("Esc")
     page(me).menu.popup(me.window.geometry().center())
     me.press("Down", "Down", "Return")
     assert said(post)[-1].endswith("Riaperta.")
@@ -119,6 +118,10 @@ def test_news_and_reminders_move_nothing(sit_at, post, clock):
     assert "Conta le persone" in reminder(me)
     me.write("0")
     assert post.board.read().runs[run].text_of("livello") == "120"
+    page(me).runs_menu.popup(me.window.geometry().center())
+    assert page(me).runs_menu.actions()[1].text().endswith("Rio · 08:00 · in ritardo: 1")
+    me.press("Down", "Return")
+    assert (page(me).list.key, page(me).title.text()) == ("1.1", "Piena del torrente – Altro")
 
 
 def test_a_file_is_copied_mended_and_withdrawn(me, post, tmp_path, monkeypatch):

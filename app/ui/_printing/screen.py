@@ -33,7 +33,7 @@ class PrintScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._others: dict[str, _Document] = {}
-        self._whose = ""
+        self._whose, self._back = "", Key.DIARIO
         self._when_ready: Callable[[], object] | None = None
         self._printing = False
         self.preview = Preview(self.desk)
@@ -65,7 +65,7 @@ class PrintScreen(Screen):
         Key.SAVE.bind(self, self.save)
 
     def enter(self) -> None:
-        self._others, self._whose = {}, ""
+        self._others, self._whose, self._back = {}, "", Key.DIARIO
         self._start(What.SHEET, self.desk.state.open_sheet)
 
     def show_sheet(self, sheet: Sheet) -> None:
@@ -75,8 +75,9 @@ class PrintScreen(Screen):
         """A document that another screen makes."""
         self.show_others([(name, make)])
 
-    def show_others(self, documents: Sequence[_Document]) -> None:
-        """Several, to choose among. The first is shown."""
+    def show_others(self, documents: Sequence[_Document], back: Key = Key.DIARIO) -> None:
+        """Several, to choose among. The first is shown, and Esc leads `back`."""
+        self._back = back
         self._others = {f"other {n}": each for n, each in enumerate(documents)}
         self._start(next(iter(self._others)), self.desk.state.open_sheet)
 
@@ -87,10 +88,7 @@ class PrintScreen(Screen):
         self.title.setText(emergency.post_name)
 
     def back(self) -> None:
-        if self._whose:
-            self.shell.go(Key.POSTS)
-        else:
-            super().back()
+        self.shell.go(Key.POSTS if self._whose else self._back)
 
     def print(self) -> None:
         """The PDF is filed first, so a printer that is absent or fails costs nothing."""

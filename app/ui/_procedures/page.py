@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFont, QHideEvent, QShowEvent, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QMenu
 
@@ -15,7 +15,7 @@ from app.domain.progress import Progress
 from app.domain.runs import DrillTimed, Run
 from app.ui._editor import Panels, Work
 from app.ui._keys import Key
-from app.ui._kit.controls import Area, Button, Choice, Elided, Label, restyle
+from app.ui._kit.controls import Area, Button, Elided, Label, restyle
 from app.ui._kit.layouts import Flow, Part, box, column, framed, row
 from app.ui._procedures import naming
 from app.ui._procedures.banded import BandedList, Group
@@ -81,7 +81,9 @@ class RunPage(Screen):
         self._shown = ""
         self._actions: Sequence[Offer] = ()
         self.title, self.summary = Elided("", "title"), Elided("", "muted")
-        self.countdown, self.runs = Countdown(), Choice(_("Procedura"))
+        self.countdown, self.runs = Countdown(), Button("", lambda: None, icon="swap-horizontal")
+        self.runs_menu = QMenu(self)
+        self.runs.setMenu(self.runs_menu)
         self.new_button = Button(_("Avvia"), home.new, icon="plus")
         self.others = Button(_("Altro"), lambda: None, icon="dots-horizontal")
         self.menu = QMenu(self)
@@ -159,10 +161,8 @@ class RunPage(Screen):
         if self.run is None:
             self.home.chosen = every[0].id if every else ""
         run = self.run
-        self.runs.offer((_offered(each), each.id) for each in every)
-        self.runs.blockSignals(True)
-        self.runs.choose(self.home.chosen)
-        self.runs.blockSignals(False)
+        running = sum(not each.ended for each in every)
+        self.runs.rename(_("In corso: {count}").format(count=running))
         self.runs.setVisible(len(every) > 1)
         self.others.setVisible(run is not None)
         self.panels.setVisible(run is not None)
@@ -181,7 +181,9 @@ class RunPage(Screen):
 
     def print(self) -> None:
         if run := self.run:
-            self.shell.go(Key.PRINT, lambda screen: screen.show_others(self._documents(run)))
+            self.shell.go(
+                Key.PRINT, lambda screen: screen.show_others(self._documents(run), Key.PROCEDURES)
+            )
         else:
             super().print()
 
@@ -199,7 +201,7 @@ class RunPage(Screen):
     def _wire(self) -> None:
         self._clock.timeout.connect(self._tick)
         self.menu.aboutToShow.connect(self._fill_menu)
-        self.runs.currentIndexChanged.connect(self._switch)
+        self.runs_menu.aboutToShow.connect(self._offer_runs)
         self.list.chosen.connect(self._show_selected)
         self.panels.closed.connect(self.list.setFocus)
         self.desk.board_changed.connect(self.refresh)
@@ -208,7 +210,7 @@ class RunPage(Screen):
         Key.LIST.bind(self, self.list.setFocus)
         Key.OTHERS.bind(self, lambda: self.others.showMenu() if self.run else None)
         Key.CONCLUDE.bind(self, partial(self.while_running, self.ask.end))
-        Key.SEARCH.bind(self, lambda: self.runs.setFocus(Qt.FocusReason.ShortcutFocusReason))
+        Key.SEARCH.bind(self, lambda: self.runs.showMenu() if self.runs.isVisible() else None)
         self.runs.setToolTip(Key.SEARCH.label)
         self.new_button.setToolTip(Key.NEW.label)
         self.others.setToolTip(Key.OTHERS.label)
@@ -216,9 +218,16 @@ class RunPage(Screen):
     def _tick(self) -> None:
         self.countdown.show_for(self.run, self.desk.post.now())
 
-    def _switch(self) -> None:
-        self.home.chosen = self.runs.key
-        self.refresh()
+    def _offer_runs(self) -> None:
+        self.runs_menu.clear()
+        now = self.desk.post.now()
+        for run in listed(self.desk.board.runs):
+            label = naming.run_offered(run, now).replace("&", "&&")
+            self.runs_menu.addAction(label).triggered.connect(partial(self._switch, run.id))
+
+    def _switch(self, id: str, _checked: bool = False) -> None:
+        self.home.chosen = id
+        self.enter()
 
     def _read_drills(self) -> None:
         def show(run: Run, drills: list[DrillTimed]) -> None:
@@ -279,10 +288,6 @@ def _fill(area: Area, text: str) -> None:
     cursor.insertText(heading[0], strong)
     cursor.insertText("".join(heading[1:]), QTextCharFormat())
     area.moveCursor(QTextCursor.MoveOperation.Start)
-
-
-def _offered(run: Run) -> str:
-    return f"{run.title} · {_('conclusa')}" if run.ended else run.title
 
 
 def _nothing_started() -> str:
