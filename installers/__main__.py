@@ -9,7 +9,11 @@ from pathlib import Path
 from installers.tools import ROOT, BuildFailed
 
 # Each is a module here. `build(options, work)` writes into `options.out`, and returns its file.
-TARGETS: tuple[str, ...] = ()
+TARGETS = (
+    "deb",
+    "portable",
+    "server",
+)
 
 
 def main() -> None:

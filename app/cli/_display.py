@@ -55,6 +55,8 @@ _BY_PLATFORM = {
 }
 
 _X11_FIRST_PORT = 6000
+# The Linux installers carry these libraries too. A desktop's own suit its drivers, and come first.
+_SPARES = Path(sys.prefix, "lib", "spare")
 
 
 class Library(NamedTuple):
@@ -89,6 +91,8 @@ def require_window() -> None:
 
 def missing_libraries_message(platform: str) -> str | None:
     """Name what Qt's plugin `platform` (xcb, wayland, offscreen) lacks, and how to install it."""
+    if not all(_loads(library.file) for library in libraries_for(platform)):
+        _load_spares()
     missing = [library for library in libraries_for(platform) if not _loads(library.file)]
     if not missing:
         return None
@@ -129,6 +133,14 @@ def _distribution() -> set[str]:
     except OSError:
         return set()
     return {release["ID"], *release.get("ID_LIKE", "").split()}
+
+
+def _load_spares() -> None:
+    """Once one is loaded, the loader gives it to whatever asks for that name."""
+    order = _SPARES / "order.txt"
+    for name in order.read_text("ascii").split() if order.exists() else ():
+        if not _loads(name):
+            _loads(str(_SPARES / name))
 
 
 def _loads(file: str) -> bool:

@@ -46,6 +46,7 @@ def start_application() -> QApplication:
     sys.setswitchinterval(0.0005)
     _memory.keep_small()
     application.setApplicationName("Campale")
+    application.setDesktopFileName("campale")  # Wayland finds the menu's icon by it.
     application.setQuitOnLastWindowClosed(False)
     application.setStyle("Fusion")
     application.setWindowIcon(icons.icon("notebook", 64, theme.ALARM.ground))

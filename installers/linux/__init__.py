@@ -1,0 +1,1 @@
+"""What the Linux targets share: the self-contained folder, and making a package of it."""
