@@ -157,8 +157,9 @@ def _person(board: Board, typed: str) -> Entrant:
         for member, entrant in _members(each)
         if words in (_words(entrant.name), _words(entrant.name.removeprefix(member.rank)))
     } or {
-        each.id: Entrant(each.id, each.name, each.squad)
-        for each in board.gate.people.values()
+        # A number such as «APS 1 n. 2» is given out again: it means whoever has it now.
+        each.squad: Entrant(each.id, each.name, each.squad)
+        for each in (*board.gate.people.values(), *board.gate.inside)
         if (squad is None or each.squad == squad.id) and _same(each, name)
     }
     if len(found) > 1:

@@ -30,8 +30,16 @@ class Timing(Struct, frozen=True):
 
 class HeadCount(Struct, frozen=True):
     zone: str
-    people: int
-    level: Level
+    levels: tuple[Level, ...]
+    """One for each person."""
+
+    @property
+    def people(self) -> int:
+        return len(self.levels)
+
+    @property
+    def level(self) -> Level:
+        return max(self.levels, default=Level.CALM)
 
 
 def timing(person: Visitor, now: int) -> Timing:
@@ -63,7 +71,7 @@ def head_counts(board: Board, now: int) -> list[HeadCount]:
         for key, name in {fold(zone): zone for zone in each.person.zones}.items():
             names.setdefault(key, name)
             levels.setdefault(key, []).append(each.level)
-    return [HeadCount(names[key], len(levels[key]), max(levels[key])) for key in sorted(names)]
+    return [HeadCount(names[key], tuple(levels[key])) for key in sorted(names)]
 
 
 def zone_names(board: Board, now: int) -> list[str]:

@@ -18,11 +18,11 @@ _COUNTS = {"Zona": 412, "Persone dentro": 100}
 _INSIDE = {"Persona": 140, "Zona e compito": 152, "Ingresso": 55, "Limite": 55, "Tempo": 110}
 _VISITS = {
     "Persona": 130,
-    "Zona e compito": 162,
+    "Zona e compito": 147,
     "Ingresso": 55,
     "Limite": 55,
     "Uscita": 55,
-    "Durata": 55,
+    "Durata": 70,
 }
 
 
@@ -95,6 +95,6 @@ def _visit(board: Board, person: Visitor, visit: Visit, day: date, now: int) -> 
         [Span(times.label_on(day, end), NARROW) if visit.left else Span("DENTRO", MARK)],
         [
             Span(f"{(end - entered.time) // times.MINUTE} min", NARROW),
-            *lines(MARK, f"► {late} oltre" if late > 0 else ""),
+            *lines(MARK, f"► {late} min oltre" if late > 0 else ""),
         ],
     ]

@@ -30,7 +30,7 @@ def test_a_squad_goes_in_and_comes_out_by_keyboard(sit_at, post, clock):
     me.press("Ctrl+Shift+I", "Ctrl+N")
     me.type("aps")
     me.press("Tab")
-    assert "Entrano 2 persone: CS Anna Neri, VF Ugo Sala." in me.sees
+    assert "Entrano 2 persone: CS Anna Neri, VF Ugo Sala" in me.sees
     me.write("20")
     clock.advance(5)
     me.press("Ctrl+N")
@@ -52,7 +52,11 @@ def test_a_squad_goes_in_and_comes_out_by_keyboard(sit_at, post, clock):
     assert rows(me)[2] == ("Eva Dini", "ancora 30 min")
     me.press("U", "U")
     assert rows(me)[2] == ("Eva Dini", "Fuori")
-    me.press("A", "Return", "Home", "G")
+    me.click("Annulla l'uscita")
+    assert rows(me)[2] == ("Eva Dini", "ancora 30 min")
+    me.press("A", "Return")
+    assert rows(me)[2] == ("Eva Dini", "ancora 20 min")
+    me.press("Home", "G")
     assert [each.name for each in post.board.read().gate.inside] == ["Eva Dini"]
 
     clock.advance(2)
@@ -65,7 +69,7 @@ def test_a_squad_goes_in_and_comes_out_by_keyboard(sit_at, post, clock):
     assert "08:07 – in corso · 3 min · Borgo <b>\n08:00 – 08:05 · 5 min" in card
     me.press("Ctrl+T")
     assert "In zona rossa: 2" in me.sees
-    assert [each.title for each in me.screen.board.items] == ["CS Anna Neri", "Eva Dini"]
+    assert [each.title for each in me.screen.board.items] == ["Eva Dini", "CS Anna Neri"]
 
 
 def test_the_alarm_takes_no_focus_and_sounds_until_they_are_out(sit_at, post, clock, sounds):
@@ -101,6 +105,11 @@ def test_the_alarm_takes_no_focus_and_sounds_until_they_are_out(sit_at, post, cl
     me.click("Prendi atto")
     assert after(0.5) == ("APS 2: 33 min senza contatto", True)
     me.click("Prendi atto")
+    me.press("F8")
+    assert "dentro · 2 oltre il limite" in me.sees
+    assert after(3)[1]
+    me.push("Prendi atto del tempo")
+    assert not after(0.5)[1]
     me.press("F8", "G")
     assert after(5) == ("", False)
 
@@ -110,4 +119,6 @@ def test_the_exercise_has_people_inside_and_the_wall_only_counts_them(exercise):
     soon = timings(board, now + 15 * times.MINUTE)
     assert [(e.person.zones, e.level) for e in soon] == [(["Centro storico"], 0)] * 5
     assert glance(board, now).counts[-1] == Line("zona rossa", "5")
-    assert glance(board, now + times.HOUR).counts[-1] == Line("zona rossa", "5", "red")
+    later = glance(board, now + times.HOUR)
+    assert later.counts[-1] == Line("zona rossa", "5", "red")
+    assert later.overdue[0] == Line("Zona rossa", "2 oltre il limite", "red")

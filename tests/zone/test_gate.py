@@ -106,6 +106,8 @@ def test_people_are_counted_whatever_is_known_of_their_names(post):
         ids(post, "Neri")
     post.zone.leave(ids(post, "Neri (APS 2), APS 2 n. 2, Sala"))
     assert [(e.zone, e.people) for e in head_counts(post.board.read(), post.now())] == [("Nave", 6)]
+    post.zone.leave([post.zone.enter("APS 2", how_many=1).value[0].id])
+    assert [each.name for each in post.zone.enter("APS 2 n. 2").value] == ["APS 2 n. 2"]
 
 
 def test_an_acknowledgement_ends_a_warning_but_only_hushes_an_alarm(post, clock):

@@ -13,6 +13,7 @@ from app.domain.language import _, ngettext
 from app.domain.overview import unheard
 from app.domain.watch import Level, Watch, board_warnings
 from app.domain.zone_watch import Timing, timings
+from app.ui._awake import is_anyone_out, keep_awake
 from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._keys import Key
@@ -76,9 +77,11 @@ class AlarmBanner(QWidget):
     def stop(self) -> None:
         self._timer.stop()
         self.siren.stop()
+        keep_awake(False)
 
     def check(self) -> None:
         self._judge()
+        keep_awake(is_anyone_out(self._desk.board))
         now = self._desk.post.now()
         beat = (
             now // (15 * times.SECOND),

@@ -72,9 +72,10 @@ class BoardScreen(Screen):
         self.panels = Panels(self.desk, box(column(scrolling(column(self._tools))), "card"), 340)
         named = column(Label(title, "title"), self.summary, gap=0)
         card = box(column(row(self.heading, margin=8), (self.text, 1), gap=0, margin=4), "card")
+        self.middle = column((row((framed(self.list), 6), (card, 5)), 1))
         self.lay_out(
             row((named, 5), (self.search, 2), self.view, self.new_button, self.others),
-            (row((framed(self.list), 6), (card, 5), self.panels), 1),
+            (row((self.middle, 1), self.panels), 1),
         )
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._wire()

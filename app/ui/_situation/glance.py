@@ -41,6 +41,9 @@ def glance(board: Board, now: int) -> Glance:
         Line(e.squad.name, naming.trouble(e, now), "red" if e.level is Level.RED else "amber")
         for e in unheard(board, now)
     )
+    if late := sum(each.level is Level.RED for each in timings(board, now)):
+        said = _("{count} oltre il limite").format(count=late)
+        overdue = (Line(_("Zona rossa"), said, "red"), *overdue)
     due = ((agenda.due(each.value, now), each.value) for each in agenda.coming(board, now))
     meetings = tuple(
         Line(mask(each.title), naming.when(time, now), "blue" if time <= now else "")

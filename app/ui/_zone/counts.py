@@ -26,12 +26,12 @@ class _Tile(QFrame):
     def show_count(self, count: HeadCount) -> None:
         states = {
             Level.CALM: ngettext("persona dentro", "persone dentro", count.people),
-            Level.AMBER: _("dentro, tempo in scadenza"),
-            Level.RED: _("dentro, tempo scaduto"),
+            Level.AMBER: _("dentro · {count} in scadenza"),
+            Level.RED: _("dentro · {count} oltre il limite"),
         }
         self.figure.setText(str(count.people))
         self.zone.setText(count.zone)
-        self.state.setText(states[count.level])
+        self.state.setText(states[count.level].format(count=count.levels.count(count.level)))
         restyle(self, "role", "" if count.level else "card")
         restyle(self, "tone", ALERTS[count.level])
         restyle(self.figure, "ink", ALERTS[count.level])
@@ -44,12 +44,12 @@ class Counts(QFrame):
         self.setLayout(row(*((each, 1) for each in self.tiles)))
 
     def show_counts(self, counts: Sequence[HeadCount]) -> None:
-        shown = list(counts) or [HeadCount(_("Zona rossa"), 0, Level.CALM)]
+        shown = list(counts) or [HeadCount(_("Zona rossa"), ())]
         if len(shown) > _TILES:
             rest = shown[_TILES - 1 :]
             name = ngettext("Un'altra zona", "Altre {n} zone", len(rest))
-            people, level = sum(e.people for e in rest), max(e.level for e in rest)
-            shown[_TILES - 1 :] = [HeadCount(name, people, level)]
+            levels = tuple(level for each in rest for level in each.levels)
+            shown[_TILES - 1 :] = [HeadCount(name, levels)]
         for place, tile in enumerate(self.tiles):
             if place < len(shown):
                 tile.show_count(shown[place])

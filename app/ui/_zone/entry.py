@@ -9,9 +9,10 @@ from app.domain.zone_party import known_names, party
 from app.domain.zone_watch import zone_names
 from app.ui._desk import Desk
 from app.ui._editor import Editor, Panels, Values, Work, time_field
-from app.ui._kit.controls import Field, shortened
+from app.ui._kit.controls import Field
 
 _SUGGESTED = 8
+_NAMED = 5
 
 
 def begin_entry(desk: Desk, panels: Panels, who: str = "") -> None:
@@ -63,10 +64,11 @@ def _explain(editor: Editor) -> None:
         return
     inside = {each.id for each in board.gate.inside}
     new = [each.name for each in found if each.id not in inside]
-    said = ngettext("Entra una persona: {names}.", "Entrano {n} persone: {names}.", len(new))
-    said = said.format(names=shortened(", ".join(new), 90)) if new else ""
+    said = ngettext("Entra una persona: {names}", "Entrano {n} persone: {names}", len(new))
+    names = ", ".join(new[:_NAMED]) + "…" * (len(new) > _NAMED)
+    said = said.format(names=names) if new else ""
     if twice := len(found) - len(new):
-        said += " " + ngettext("Una è già dentro.", "{n} sono già dentro.", twice)
+        said += "\n" + ngettext("Una è già dentro.", "{n} sono già dentro.", twice)
     remark.say(said.strip(), "amber" if twice else "")
 
 

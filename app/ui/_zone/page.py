@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QBoxLayout
-
 from app.domain.board import Board, Done
 from app.domain.language import _, ngettext
 from app.domain.red_zone import Visitor, ZoneEntered, ZoneExtended, ZoneLeft
@@ -16,6 +14,7 @@ from app.domain.zone_watch import (
     last_moved_by,
     search,
     squad_of,
+    timing,
     timings,
 )
 from app.ui._board.screen import BoardScreen, View
@@ -45,9 +44,7 @@ class ZonePage(BoardScreen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell, _("Zona rossa"), _("Ingresso"), _views())
         self.counts = Counts()
-        layout = self.layout()
-        assert isinstance(layout, QBoxLayout)
-        layout.insertWidget(1, self.counts)
+        self.middle.insertWidget(0, self.counts)
         for key, action in (
             (Key.ZONE_OUT, self._leave),
             (Key.ZONE_GROUP_OUT, partial(self._leave, together=True)),
@@ -105,15 +102,19 @@ class ZonePage(BoardScreen):
             return [Action(_("Rientra"), self._again), undo]
         actions = [Action(f"{_('Esce')}  {Key.ZONE_OUT.label}", self._leave)]
         if (count := len(self._group)) > 1:
-            label = _("Escono tutti e {count}").format(count=count)
+            label = _("Esce il gruppo ({count})").format(count=count)
             together = partial(self._leave, together=True)
             actions.append(Action(f"{label}  {Key.ZONE_GROUP_OUT.label}", together))
-        return [
-            *actions,
+        actions += [
             Action(f"{_('Proroga')}  {Key.ZONE_EXTEND.label}", self.edit),
             Action(_("Uscita con orario"), self._leave_earlier),
             undo,
         ]
+        found = timing(self._current, self.desk.post.now())
+        if found.level and not found.hushed:
+            work = partial(self.desk.post.zone.acknowledge, [each.id for each in self._group])
+            actions.append(Action(_("Prendi atto del tempo"), partial(self.run, work)))
+        return actions
 
     def other_actions(self) -> list[Action]:
         return [Action(_("Stampa chi è dentro, ingressi e uscite"), self.print)]
