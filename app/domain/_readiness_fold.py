@@ -86,8 +86,10 @@ class ReadinessFold:
 
     def _refresh(self, id: str) -> None:
         card = ModuleCard(**{field: value for field, (_word, value) in self._fields[id].items()})
+        # One post may have sent it while another removed it: it stays until it is back.
+        is_gone = card.removed and not card.sent
         # A change may arrive before the record that describes its module.
-        if card.removed or card.comando not in COMANDI or card.type not in _CREWS:
+        if is_gone or card.comando not in COMANDI or card.type not in _CREWS:
             self._modules.pop(id, None)
             return
         people = _CREWS[card.type] if card.people is None else card.people

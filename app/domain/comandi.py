@@ -78,7 +78,7 @@ def find_comando(typed: str) -> Comando | None:
 
 
 def parse_comando(typed: str) -> Comando:
-    if found := find_comando(typed):
+    if found := COMANDI.get(typed) or find_comando(typed):
         return found
     if find_province(typed):
         message = _("«{name}» ha un corpo dei vigili del fuoco proprio, e non è tra i 103 Comandi.")

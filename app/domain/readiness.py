@@ -7,6 +7,7 @@ and the board is what all those scopes say together.
 import re
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
+from functools import lru_cache
 from typing import Annotated, ClassVar
 
 from msgspec import Meta, Struct
@@ -234,6 +235,7 @@ class ReadinessBoard(Struct, frozen=True):
         raise Refused(message.format(name=name.strip()[:40]))
 
 
+@lru_cache(maxsize=256)
 def module_id(name: str) -> str:
     """`mo socc pie 1` and `SOCC-PIE-01` are both `MO.SOCC-PIE-01`."""
     text = fold(name[:200])

@@ -8,6 +8,7 @@ from app.post._exercise_steps import Stage, Step
 from app.post._readiness import ModuleRow
 
 _FIELDS = ("name", "comando", "level", "crew", *CONDITIONS)
+_PLENTY = 5
 _LATER = (Level.REINFORCEMENT, Level.SUPPLEMENTARY, Level.CONSOLIDATION)
 
 
@@ -16,7 +17,7 @@ class Declare(Step, frozen=True, tag="declare"):
     sharing: tuple[str, ...]
     """Modules of these types share a crew with those of the same region and number."""
     one_in: int
-    """How rare a module that cannot leave at once is, among a region's second and later ones."""
+    """How rare a module that cannot leave at once is, where a region has plenty of its type."""
 
     def play(self, stage: Stage) -> None:
         cards = self._cards(stage)
@@ -29,9 +30,10 @@ class Declare(Step, frozen=True, tag="declare"):
             for number in range(1, int(assigned) + 1) if code in self.types else ():
                 place = 0 if code in self.sharing else self.types.index(code)
                 comando = comandi[(place + number) % len(comandi)].code
-                spare += number > 1
+                is_spare = number > 1 and assigned >= _PLENTY
+                spare += is_spare
                 turn, later = divmod(spare, self.one_in)
-                held_up = number > 1 and not later
+                held_up = is_spare and not later
                 yield ModuleCard(
                     f"{code}-{region}-{number:02}",
                     comando=comando,

@@ -199,6 +199,9 @@ class Readiness:
             changed = [each.module for each in changes if each.fields]
             known = [board.modules[id] for id in changed if id in board.modules]
             warnings += [*_of_others(writer, known), *crew_warnings(cards, changed)]
+            if away := [cards[id].name for id in lines if cards[id].sent]:
+                message = _("Restano inviati finché non ne registri il rientro: {names}.")
+                warnings.append(message.format(names=some(away)))
             _write_changes(writer, changes)
         return Imported(len(changed), len(rows) - len(changed), tuple(warnings))
 
