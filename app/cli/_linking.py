@@ -15,7 +15,7 @@ from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.domain.log import fingerprint
-from app.domain.posts import Seat
+from app.domain.posts import Seat, seat_changes
 
 if TYPE_CHECKING:
     from app.sync.service import LinkStatus, Service, Status
@@ -60,12 +60,8 @@ def join(session: Session, invitation: str) -> None:
 
 
 def _warn_of_changes(session: Session, before: Seat | None, after: Seat) -> None:
-    if before and before.tag != after.tag:
-        message = _("La sigla {old} era già in uso: questa postazione è ora {new}.")
-        session.warn(message.format(old=before.tag, new=after.tag))
-    if before and before.post_name != after.post_name:
-        message = _("Il posto di comando, che qui si chiamava {old}, è ora {new}.")
-        session.warn(message.format(old=before.post_name, new=after.post_name))
+    for each in seat_changes(before, after):
+        session.warn(each)
     session.warn(session.post.key_warning())
 
 
@@ -147,6 +143,7 @@ def link_status(session: Session) -> None:
 def _figures(found: "LinkStatus") -> dict[str, object]:
     return {
         "reached": _values.iso(found.reached),
+        "trouble": found.trouble,
         "waiting": found.waiting.events,
         "waiting_entries": found.waiting.entries,
         "waiting_since": _values.iso(found.waiting.since),

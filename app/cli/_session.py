@@ -2,12 +2,14 @@
 
 import json
 import logging
+import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app import _faults
 from app.cli import _console, _values
 from app.domain import times
 from app.domain.emergencies import Emergency
@@ -27,7 +29,7 @@ class Session:
         self.progress = _console.Meter()
         self.error_log: Path | None = None
         self._clock = clock
-        self._answered = False
+        self._answered = self._told_of_bug = False
         self._resources = ExitStack()
 
     @cached_property
@@ -38,10 +40,16 @@ class Session:
         post = Post(folder, clock=self._clock) if self._clock else Post(folder)
         self._resources.enter_context(post)
         self.error_log = post.folder.errors
-        handler = _ErrorLog(post.folder.errors)
-        logging.getLogger().addHandler(handler)
-        self._resources.callback(logging.getLogger().removeHandler, handler)
+        self._resources.enter_context(_faults.logged(post.folder.root, self._tell_of_bug))
+        if os.path.exists(post.folder.database):  # noqa: PTH110  (`Path.exists` may raise)
+            self._resources.enter_context(_faults.crashes_noted(post.folder.root))
         return post
+
+    def _tell_of_bug(self, record: logging.LogRecord) -> None:
+        """Once, for those of other threads. The command's own ends it, with a message."""
+        if record.name == _faults.__name__ and not self._told_of_bug:
+            self._told_of_bug = True
+            self.warn(_("Errore imprevisto: i dettagli sono in errors.log."))
 
     def close(self) -> None:
         self._resources.close()
@@ -71,6 +79,8 @@ class Session:
         self.warn(self.post.clock_warning(), self.post.log_warning())
         yield self.post
         self.warn(*self.post.care.back_up_automatically(at_once=back_up_at_once))
+        health = self.post.health
+        self.warn(*health.disk_warnings().values(), *health.backup_warnings().values())
 
     def board(self) -> "Board":
         """Refused with no emergency open, which a script must not take for an empty board."""
@@ -79,11 +89,9 @@ class Session:
 
     def linking(self) -> "Linking":
         """What the server last said of grants and links."""
-        from app.domain.neighbours import Linking
         from app.sync import links
 
-        standing = links.load(self.post).standing
-        return Linking(standing.codems, standing.links)
+        return links.load(self.post).standing.linking
 
     def time(self, typed: str | None) -> int | None:
         return None if typed is None else times.parse_time(typed, self.post.now())
@@ -114,16 +122,3 @@ class Session:
             )
             self.warn(message.format(asked=asked.name, written=written.name))
         return str(written.absolute())
-
-
-class _ErrorLog(logging.Handler):
-    """Keeps tracebacks off the console, where logging would otherwise put them."""
-
-    def __init__(self, path: Path) -> None:
-        super().__init__(logging.WARNING)
-        self.setFormatter(logging.Formatter("%(asctime)s %(name)s: %(message)s"))
-        self._path = path
-
-    def emit(self, record: logging.LogRecord) -> None:
-        with suppress(OSError), self._path.open("a", encoding="utf-8", errors="replace") as file:
-            file.write(self.format(record) + "\n")

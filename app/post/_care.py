@@ -9,7 +9,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from app._files import explained
+from app._files import explained, write_file
 from app.domain import times
 from app.domain.errors import CampaleError, Cancelled, Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
@@ -117,6 +117,9 @@ class Care:
                     problems += purges[second].finish(latest)
             except CampaleError as error:
                 problems.append(failed_second.format(cause=error))
+                self._note_second(reached=False)
+            else:
+                self._note_second(reached=True)
             return problems
 
     def purge_backups(self) -> list[str]:
@@ -213,6 +216,15 @@ class Care:
         write_backup(self._store, path, unwatched, attachments=False)
         _rotation.prune(folder, seat, spare=path)
         return path
+
+    def _note_second(self, *, reached: bool) -> None:
+        """Since when it has been missed: a stick that is unplugged cannot tell."""
+        note = self._store.folder.second_missed
+        with suppress(OSError, CampaleError):
+            if reached:
+                note.unlink(missing_ok=True)
+            elif not note.exists():
+                write_file(note, str(self._store.clock()).encode())
 
     def _event_ids(self) -> set[str]:
         with self._store.reading() as reader:

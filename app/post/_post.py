@@ -32,6 +32,7 @@ from app.post._contacts import Contacts
 from app.post._diario import Diario
 from app.post._dispatches import Dispatches
 from app.post._emergencies import Emergencies
+from app.post._health import Health
 from app.post._interventions import Interventions
 from app.post._logbook import all_emergencies, find_emergency
 from app.post._meetings import Meetings
@@ -81,6 +82,12 @@ class Status(Struct, frozen=True):
     emergency: Emergency | None
 
 
+class LogTrouble(Struct, frozen=True):
+    text: str
+    repairable: bool
+    """A repair does nothing for a fork, or for an event that is set aside."""
+
+
 class Post:
     """Safe to use from several threads, and beside other processes on the same folder.
 
@@ -123,6 +130,7 @@ class Post:
         self.membership = Membership(self._store)
         self.files = Files(self._store)
         self.notes = Notes(self._store)
+        self.health = Health(self._store, self.board, self.settings)
         self.care = Care(self._store, self._window, self.settings)
 
     def __enter__(self) -> Self:
@@ -156,6 +164,9 @@ class Post:
     def claim_window(self) -> None:
         """Refuses if another window has this folder open."""
         self._window.claim()
+
+    def has_window_elsewhere(self) -> bool:
+        return self._window.is_held_elsewhere()
 
     def set_up(self, post: str, operator: str, seat: str = "P1") -> Seat:
         """Name this laptop's post and its first operator. Repeating it changes nothing."""
@@ -230,21 +241,26 @@ class Post:
         ).format(path=self.folder.keys)
 
     def log_warning(self) -> str | None:
+        return trouble.text if (trouble := self.log_trouble()) else None
+
+    def log_trouble(self) -> LogTrouble | None:
         """That the database has gone back in time, a log has forked or an event is set aside."""
         if self._store.has_gone_back():
-            return _(
+            message = _(
                 "Dall'archivio mancano le ultime registrazioni, che sono ancora nella seconda "
                 "copia del registro. Scegli «Ripara» nella finestra, oppure usa «campale recover»."
             )
+            return LogTrouble(message, repairable=True)
         with self._store.reading() as reader:
             found = fork_warnings(reader.connection) + set_aside_warnings(reader.connection)
-        return next(iter(found), None)
+        return LogTrouble(found[0], repairable=False) if found else None
 
     def clock_warning(self) -> str | None:
         """A wrong clock never stops the logbook, but someone should set it right."""
         now = last = self.now()
-        with self._store.reading() as reader, suppress(MalformedEvent):
-            last = Header.decode(_events.newest(reader.connection)[1]).wall
+        if self._store.exists():
+            with self._store.reading() as reader, suppress(MalformedEvent):
+                last = Header.decode(_events.newest(reader.connection)[1]).wall
         if times.day_of(now) < _EARLIEST_DAY or now > last + 366 * times.DAY:
             message = _("L'orologio del PC segna {now}: controlla che la data sia giusta.")
         elif now < last - _CLOCK_SLACK:

@@ -5,14 +5,15 @@ import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from app._files import explained, free_name
+from app._files import explained, free_name, make_private_folder
 from app.domain import times
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.radio import Heard, TextSent
-from app.domain.signals import radio_key
+from app.domain.signals import Protocol, radio_key
 from app.domain.text import clean_name
 from app.post import Post
+from app.radio._asking import Questions
 from app.radio._link import Link, Order, Outlets, failure
 from app.radio._opening import Opener
 from app.radio._recording import MAX_BYTES, Recorder
@@ -21,7 +22,7 @@ from app.radio._saved import SavedLinks, checked, with_adapter
 from app.radio._traffic import Traffic
 from app.radio.receiver import Receiver
 from app.radio.settings import LinkSettings
-from app.radio.states import LinkState, State
+from app.radio.states import LinkState, Reading, State
 
 __all__ = ["LinkState", "Service", "State"]
 
@@ -73,6 +74,16 @@ class Service:
     def states(self) -> list[LinkState]:
         return [each.state for each in self._links]
 
+    def reading(self) -> Reading:
+        links = tuple(each for each in self.states() if not each.temporary)
+        receivers = {each.name for each in links if each.protocol is Protocol.NMEA}
+        ahead, now = None, self._post.now()
+        for line in self.traffic.lines():
+            is_live = not line.replayed and abs(now - line.time) < times.MINUTE
+            if is_live and line.link in receivers and line.signal and line.signal.clock:
+                ahead = line.time - line.signal.clock
+        return Reading(links, ahead)
+
     def configure(self, links: Sequence[LinkSettings]) -> None:
         """Saves them, and restarts those that have changed."""
         with self._lock:
@@ -119,7 +130,7 @@ class Service:
         if path is None:
             folder = self._post.folder.radio_recordings
             with explained(folder):
-                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                make_private_folder(folder)
             path = folder / f"radio-{times.local(self._post.now()):%Y%m%d-%H%M%S}.jsonl"
         self._post.folder.refuse_as_target(path)
         with self._lock, explained(path):
@@ -171,9 +182,11 @@ class Service:
         return Link(settings, opener, self._outlets, temporary)
 
     def _watch(self) -> None:
-        """A command may change the links while the window is open."""
+        """A command may change the links, or ask how they are, while the window is open."""
         while not self._stopping.wait(_LOOK_EVERY):
             self._reload()
+            if all(each.state is not State.CONNECTING for each in self.states()):
+                Questions(self._post.folder.radio).answer(self.reading)
 
     def _reload(self) -> None:
         with self._lock:

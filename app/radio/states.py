@@ -47,3 +47,11 @@ class LinkState(Struct, frozen=True):
             State.SILENT: _("Radio muta"),
             State.DOWN: _("Interrotto"),
         }[self.state]
+
+
+class Reading(Struct, frozen=True):
+    """All the saved links at one moment."""
+
+    links: tuple[LinkState, ...] = ()
+    clock_ahead: int | None = None
+    """Of the van's GPS, in milliseconds, if that has just told the time."""

@@ -1,6 +1,7 @@
 """The server as a web application: the protocol's routes within their limits, and its own."""
 
 from contextlib import suppress
+from email.utils import formatdate
 
 import sqlalchemy as sa
 from starlette import routing
@@ -58,7 +59,7 @@ def application(desk: Desk, bell: hosting.Bell, limits: Limits) -> ASGIApp:
         with suppress(StorageFailed), desk.database.reading() as connection:
             connection.execute(sa.select(posts.c.n).limit(1)).all()
             if not bell.closed:
-                return JSONResponse({"status": "ok"})
+                return JSONResponse({"status": "ok"}, headers={"date": formatdate(usegmt=True)})
         return JSONResponse({"status": "unavailable"}, 503)
 
     def metrics(request: Request) -> Response:

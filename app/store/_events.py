@@ -57,6 +57,13 @@ def as_bytes(value: object) -> bytes:
     return value if isinstance(value, bytes) else str(value).encode(errors="replace")
 
 
+def header_at(connection: Connection, position: int) -> bytes | None:
+    header: bytes | None = connection.scalar(
+        sa.select(events.c.header).where(events.c.n == position)
+    )
+    return header
+
+
 def last_position(connection: Connection) -> int:
     return _LAST.scalar(connection) or 0
 

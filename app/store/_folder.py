@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from app._faults import CRASHES, ERRORS, FAULTS
+from app._files import make_private_folder
 from app.domain.errors import Refused
 from app.domain.language import _
 
@@ -16,7 +18,11 @@ class DataFolder:
         self.settings = self.root / "settings.json"
         self.drafts = self.root / "drafts.json"
         self.pins = self.root / "pins.json"
-        self.errors = self.root / "errors.log"
+        self.errors = self.root / ERRORS
+        self.faults = self.root / FAULTS
+        self.crashes = self.root / CRASHES
+        self.checkup = self.root / "checkup.json"
+        self.second_missed = self.root / "second-folder-missed"
         self.erasing = self.root / "erasing"
         self.write_lock = self.root / "write.lock"
         self.window_lock = self.root / "window.lock"
@@ -34,7 +40,7 @@ class DataFolder:
         self.exercises = self.root / "exercises"
 
     def create(self) -> None:
-        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        make_private_folder(self.root)
 
     def was_in_use(self) -> bool:
         """Whether events were written here, so that a missing database is a loss."""

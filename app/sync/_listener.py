@@ -28,6 +28,7 @@ from app.post import Post
 from app.sync import _seats, certificates, hosting, links, messages
 from app.sync._addresses import DEFAULT_PORT, confined_to, joined
 from app.sync._pairing import Doorman
+from app.sync._uvicorn import configured
 from app.sync._visits import Visits
 from app.sync.links import Refusal
 from app.sync.messages import MAX_PLAIN, Denial, Denied, Route
@@ -35,8 +36,6 @@ from app.sync.seat_host import SeatHost
 
 _SPARE_PORTS = 10
 _MAX_CONNECTIONS = 200
-# Longer than the caller's, so that it is never this side that closes a connection about to be used.
-_KEEP_ALIVE_SECONDS = 65
 
 
 class Listener:
@@ -53,22 +52,7 @@ class Listener:
         routes = hosting.routes(self._admit, self._open, self.bell, {Route.PAIR: self._pair})
         report = routing.Route(_seats.REPORT, self._report, methods=["POST"])
         self._routes = Starlette(routes=[*routes, report])
-        context = _context(key)
-        config = uvicorn.Config(
-            self._serve,
-            interface="asgi3",
-            http="h11",
-            ws="none",
-            lifespan="off",
-            log_config=None,
-            access_log=False,
-            proxy_headers=False,
-            server_header=False,
-            date_header=False,
-            limit_concurrency=_MAX_CONNECTIONS,
-            timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-            ssl_context_factory=lambda config, default: context,
-        )
+        config = configured(self._serve, _context(key), most_connections=_MAX_CONNECTIONS)
         self._server = uvicorn.Server(config)
         self._socket = _bind(port)
         self.port: int = self._socket.getsockname()[1]
@@ -79,8 +63,9 @@ class Listener:
         self._server.should_exit = True
 
     def _run(self) -> None:
-        with self._socket:
-            asyncio.run(self._until_stopped())
+        # Windows' usual loop stops listening for good if a caller hangs up as it is accepted.
+        with self._socket, asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._until_stopped())
 
     async def _until_stopped(self) -> None:
         serving = asyncio.create_task(self._server.serve([self._socket]))
@@ -166,7 +151,7 @@ class Listener:
         post, report = self._post, messages.decode(body, _seats.Report, MAX_PLAIN)
         with _as_denial():
             with links.remembering(post, device.hex()) as memory:
-                memory.theirs, memory.reached = report.heads, post.now()
+                memory.theirs, memory.reached, memory.trouble = report.heads, post.now(), ""
                 memory.refused_there = {
                     log: memory.refused_there.get(log) or Refusal(reason, post.now())
                     for log, reason in report.refused.items()
@@ -195,7 +180,10 @@ def _context(key: Ed25519PrivateKey) -> ssl.SSLContext:
     )
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_3
-    with explained(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as folder:
+    with (
+        explained(Path(tempfile.gettempdir())),
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+    ):
         file = Path(folder, "seat.pem")
         file.write_bytes(locked + certificates.self_signed(key, "campale-seat").public_bytes(pem))
         context.load_cert_chain(file, password=password)

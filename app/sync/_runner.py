@@ -241,6 +241,8 @@ class Runner:
             self._failures += 1
             pause = pause_after(self._failures, self._trouble, server=self._link == SERVER)
             self._not_before = time.monotonic() + pause
+        if isinstance(error, LinkFailed):
+            links.note_trouble(self._post, self._link, error.trouble)
 
     def _show(self, done: int, total: int) -> None:
         if self._stopped:

@@ -7,7 +7,7 @@ from app.post import Backlog, Post
 from app.sync import links
 from app.sync.links import SERVER, Refusal
 from app.sync.messages import Standing
-from app.sync.trouble import Trouble
+from app.sync.trouble import Trouble, trouble_named
 
 
 class LinkStatus(Struct, frozen=True):
@@ -110,6 +110,7 @@ class Survey:
         return LinkStatus(
             link,
             label,
+            trouble=trouble_named(memory.trouble),
             reached=memory.reached,
             waiting=self._waiting(link, mine, memory.theirs or {}),
             used=memory.used,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from functools import cache
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -21,6 +22,9 @@ from app.sync.invitations import Invitation
 from app.sync.links import SERVER, ServerLink
 from app.sync.messages import BATCH_EVENTS, Join, Joined, Route, Standing
 from app.sync.trouble import LinkFailed, Outage
+
+if TYPE_CHECKING:
+    from app.sync.https import Https
 
 
 def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
@@ -46,7 +50,7 @@ def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
     with links.editing(post) as saved:
         saved.server, saved.standing = link, Standing()
     with links.remembering(post, SERVER) as memory:
-        memory.theirs, memory.files = None, b""
+        memory.theirs, memory.files, memory.trouble = None, b"", ""
         memory.refused_there, memory.refused_here = {}, {}
     return seat
 
@@ -72,6 +76,12 @@ def server_token(post: Post) -> str:
 def server_wire(post: Post) -> Wire:
     """The keyring is asked at each call until it answers: it may be unlocked later."""
     return _https(_server(post), cache(lambda: server_token(post)))
+
+
+def server_clock(post: Post) -> int | None:
+    """None if the server does not say."""
+    with closing(_https(_server(post), None)) as wire:
+        return wire.clock()
 
 
 def sync_with_server(post: Post, progress: Progress = unwatched, *, files: bool = False) -> Outcome:
@@ -110,6 +120,7 @@ class Session:
         try:
             exchange.run(progress)
             self.files_mark, reached = exchange.files_mark, True
+            links.note_trouble(post, link, "")
             self._limit = min(2 * self._limit, BATCH_EVENTS)
             if files or link != SERVER or not links.load(post).satellite:
                 carrier = Carrier(post, link, self._wire, exchange.outcome, give_way)
@@ -142,7 +153,7 @@ def _server(post: Post) -> ServerLink:
     return link
 
 
-def _https(link: ServerLink, token: Callable[[], str] | None) -> Wire:
+def _https(link: ServerLink, token: Callable[[], str] | None) -> "Https":
     from app.sync.https import Https
 
     return Https(

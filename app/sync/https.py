@@ -7,6 +7,7 @@ import urllib.request
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -84,6 +85,20 @@ class Https:
                 self._calling = False
                 if self._closed:
                     self._drop()
+
+    def clock(self) -> int | None:
+        """The time on the server's health page, to the second. Other answers spare the bytes."""
+        for _check in self._checks[:]:
+            with (
+                suppress(_WrongKey, LinkFailed, httpx.HTTPError, ValueError),
+                self._connect() as client,
+            ):
+                reply = client.head(f"{self._url}/health", timeout=self._connect_seconds)
+                return round(
+                    parsedate_to_datetime(reply.headers.get("date", "")).timestamp() * 1000
+                )
+            self._checks.reverse()
+        return None
 
     def close(self) -> None:
         with self._lock:

@@ -1,11 +1,12 @@
 """What this seat has been told to connect to, and what it remembers of each link."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from msgspec import Struct, field
 
 from app.domain.chains import Heads, Reason
+from app.domain.errors import CampaleError
 from app.domain.trust import Revocation
 from app.post import Backlog, Device, Post
 from app.sync.messages import Standing
@@ -62,6 +63,8 @@ class Memory(Struct):
     """The state of both sides' attachments when there was last none to carry."""
     reached: int | None = None
     """When an exchange last ended well."""
+    trouble: str = ""
+    """Why the latest did not, if it did not."""
     used: int = 0
     used_since: int | None = None
 
@@ -84,6 +87,13 @@ def memory(post: Post, link: str) -> Memory:
 def remembering(post: Post, link: str) -> Iterator[Memory]:
     with post.notes.editing(link[:32], Memory) as kept:
         yield kept
+
+
+def note_trouble(post: Post, link: str, trouble: str) -> None:
+    """For other processes to show. It is only a hint: a full disk goes without."""
+    if memory(post, link).trouble != trouble:
+        with suppress(CampaleError), remembering(post, link) as kept:
+            kept.trouble = str(trouble)
 
 
 def waiting(post: Post, link: str) -> Backlog:

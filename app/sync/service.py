@@ -22,7 +22,7 @@ from app.sync._lan import Lan
 from app.sync._status import HeldBack, LinkStatus, Nearby, Pairing, Status, Survey
 from app.sync.exchange import Outcome
 from app.sync.links import SERVER, Links
-from app.sync.trouble import LinkFailed, Trouble
+from app.sync.trouble import LinkFailed
 
 if TYPE_CHECKING:
     from app.sync._runner import Runner
@@ -59,7 +59,6 @@ class Service:
         self._seat: Seat | None = None
         self._heads: Heads = {}
         self._marks = (0, 0)
-        self._troubles: dict[str, Trouble] = {}
         self._hints: dict[str, list[str]] = {}
 
     def start(self) -> None:
@@ -95,6 +94,16 @@ class Service:
             return Outcome()
         try:
             return go_round(attempts)
+        finally:
+            self.refresh()
+
+    def sync_link(self, link: str, progress: Progress = unwatched) -> Outcome | None:
+        """With one alone. None for a seat that this one has no way to call."""
+        has_address = any(each.link == link and each.address for each in self.status.seats)
+        if not (link == SERVER or has_address or link in self._runners):
+            return None
+        try:
+            return self._run_now(link, False, progress)
         finally:
             self.refresh()
 
@@ -191,13 +200,12 @@ class Service:
         if self._stopped.is_set():
             raise Cancelled(_("Interrotto."))
         runner = self._runners.get(link)
-        self._troubles.pop(link, None)
         try:
             if runner:
                 return runner.run_now(progress, files=files)
             return sync_once(self._post, link, progress, files=files)
         except LinkFailed as failure:
-            self._troubles[link] = failure.trouble
+            links.note_trouble(self._post, link, failure.trouble)
             if link == SERVER or bytes.fromhex(link) not in self._lan.visits.present():
                 raise
             return Outcome()  # It cannot be called, but it calls, and keeps both in step.
@@ -314,8 +322,7 @@ class Service:
 
         def live(stored: LinkStatus) -> LinkStatus:
             runner = self._runners.get(stored.link)
-            last = self._troubles.get(stored.link)
-            found = runner.overlay(stored) if runner else replace(stored, trouble=last)
+            found = runner.overlay(stored) if runner else stored
             return replace(found, connected=True, trouble=None) if found.link in visiting else found
 
         stored = self._stored

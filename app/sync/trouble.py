@@ -72,6 +72,11 @@ class LinkFailed(CampaleError):
         self.trouble = trouble
 
 
+def trouble_named(name: str) -> Trouble | None:
+    known: tuple[Trouble, ...] = (*Outage, *Denial)
+    return next((each for each in known if each == name), None)
+
+
 def explain(trouble: str) -> str:
     return _(_WORDS[trouble])
 

@@ -29,12 +29,13 @@ from app.ui._job import Job
 from app.ui._links.keeper import Keeper
 from app.ui._notices import Action, Notices
 from app.ui._radio.keeper import RadioKeeper
-from app.ui._worker import Failed, T, Worker
+from app.ui._worker import Failed, T, Unexpected, Worker
 
 _POLL_MS = 500
 _OBJECTS_BETWEEN_COLLECTIONS = 2000
 _NEXT_FRAMES_MS = 40
 _QUIET = 0.1
+_SECONDS_OF_A_REPEAT = 10
 _HALF_A_FRAME = 0.008
 
 
@@ -85,6 +86,7 @@ class Desk(QObject):
     moved = Signal()
     """`fixes` is new."""
     repair_wanted = Signal()
+    diagnostics_wanted = Signal()
     _arrived = Signal()
 
     def __init__(self, post: Post, notices: Notices, parent: QObject) -> None:
@@ -105,6 +107,7 @@ class Desk(QObject):
         self._board_is_due = True
         self._postponed = 0
         self._last_trouble = ""
+        self._bugs_met: dict[object, float] = {}
         self._flushing = threading.Event()
         post._on_flush(self._flushing.set)
         self._timer = QTimer(self, interval=_POLL_MS)
@@ -270,8 +273,16 @@ class Desk(QObject):
             self.notices.done(str(error))
         elif isinstance(error, StoreDamaged):
             self.notices.fail(str(error), Action(_("Ripara"), self.repair_wanted.emit), "damage")
+        elif isinstance(error, Unexpected):
+            # One that comes at every tick or frame could otherwise never be dismissed.
+            last, self._bugs_met[error.causes] = self._bugs_met.get(error.causes), time.monotonic()
+            if last is None or time.monotonic() - last > _SECONDS_OF_A_REPEAT:
+                self.notices.warn(key, str(error), self.offer_diagnostics())
         else:
             self.notices.fail(str(error), key=key)
+
+    def offer_diagnostics(self) -> Action:
+        return Action(_("File di diagnostica…"), self.diagnostics_wanted.emit)
 
     def _grown(self) -> None:
         """On the thread that wrote. A link's entry shows at once; a flood, at the usual pace."""

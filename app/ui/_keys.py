@@ -71,6 +71,7 @@ class Key(Enum):
     RADIO = ("Ctrl+Shift+R", N_("Radio"))
     ALERTS = ("Ctrl+Shift+C", N_("Messaggi CAP di altre sale"))
     MOBILISATION = ("Ctrl+Shift+B", N_("Mobilitazione: prontezza, richieste, Bottone Rosso"))
+    CHECKUP = ("Ctrl+Shift+K", N_("Collaudo settimanale e file di diagnostica"))
     PAGE = ("Ctrl+Tab", N_("Passa alla pagina successiva della schermata"))
     WALL = ("F11", N_("Apri o chiudi lo schermo a parete"))
     NOTICE = ("F6", N_("Vai all'avviso in alto"))

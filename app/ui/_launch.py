@@ -4,22 +4,23 @@ import logging
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from logging.handlers import RotatingFileHandler
+from contextlib import contextmanager
 from pathlib import Path
-from types import TracebackType
 
-from PySide6.QtCore import QEventLoop, QLibraryInfo, QLocale, Qt, QTimer, QTranslator
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtCore import QEventLoop, QLibraryInfo, QLocale, QSize, Qt, QTimer, QTranslator
+from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from app.domain.errors import CampaleError, Refused
+from app.domain.language import _
 from app.post import Post
 from app.ui import _memory
 from app.ui._kit import icons, theme
+from app.ui._support import Bugs
 from app.ui._window import Next, Window, share_looks
 from app.ui._worker import presentable
 
 _REFUSAL_SHOWN_MS = 6000
+_TITLE_BAR = 32
 
 
 def run(folder: Path, *, exercise: bool = False) -> int:
@@ -32,7 +33,7 @@ def run(folder: Path, *, exercise: bool = False) -> int:
             with _exercise_in(folder) if exercise else Post(folder) as post:
                 speak(application, post)
                 post.claim_window()
-                next = _stay(Window(post, folder if exercise else None), post)
+                next = _open(post, folder if exercise else None)
         except CampaleError as error:
             _refuse(error)
             return 1
@@ -43,7 +44,8 @@ def start_application() -> QApplication:
     application = QApplication.instance() or QApplication(["campale"])
     assert isinstance(application, QApplication)
     # While a long job runs, the window waits this long each time it needs Python's lock.
-    sys.setswitchinterval(0.0005)
+    # Windows rounds down to whole milliseconds, and with none the threads would only spin.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
     _memory.keep_small()
     application.setApplicationName("Campale")
     application.setDesktopFileName("campale")  # Wayland finds the menu's icon by it.
@@ -73,15 +75,32 @@ def _exercise_in(folder: Path) -> Post:
     return Post(exercise, use_keyring=False)
 
 
+def _open(post: Post, home: Path | None) -> Next:
+    """A bug goes to the error log, and the logbook stays usable if it opens at all."""
+    bugs = Bugs()
+    with bugs.watched(post.folder.root):
+        try:
+            window = Window(post, home)
+        except Exception as error:
+            if presentable(error) is error:
+                raise
+            message = _(
+                "Un errore imprevisto impedisce di aprire la finestra. Ciò che è registrato è al "
+                "sicuro. Per l'assistenza usa «campale diagnostics -o diagnostica.json»."
+            )
+            raise CampaleError(message) from error
+        bugs.show_at(window.desk)
+        return _stay(window, post)
+
+
 def _stay(window: Window, post: Post) -> Next:
     loop = QEventLoop()
     window.closed.connect(loop.quit)
-    with _errors_shown(window, post.folder.errors), _closed_by_signals(window):
-        screen = window.screen().availableGeometry()
-        fills = (
-            screen.width() <= window.width() + 200 and QApplication.platformName() != "offscreen"
-        )
-        window.showMaximized() if fills else window.show()
+    with _closed_by_signals(window):
+        if QApplication.platformName() == "offscreen":
+            window.show()
+        else:
+            show_within(window, window.screen().availableSize())
         loop.exec()
         if window.workplace:
             for problem in post.care.back_up_automatically(at_once=True):
@@ -90,25 +109,17 @@ def _stay(window: Window, post: Post) -> Next:
     return window.next
 
 
-@contextmanager
-def _errors_shown(window: Window, file: Path) -> Iterator[None]:
-    """A bug goes to the error log, and the logbook stays usable."""
+def show_within(window: QWidget, screen: QSize) -> None:
+    """Windows often scales a small screen: 1366x768 at 125% leaves 1093x574 above the taskbar.
 
-    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        window.desk.report(presentable(error))
-
-    handler = RotatingFileHandler(file, maxBytes=2**20, backupCount=1, encoding="utf-8", delay=True)
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-    log = logging.getLogger("app")
-    log.addHandler(handler)
-    hook, sys.excepthook = sys.excepthook, show
-    try:
-        yield
-    finally:
-        sys.excepthook = hook
-        log.removeHandler(handler)
-        with suppress(OSError):
-            handler.close()
+    A window that insisted on more would have its entry bar out of sight.
+    """
+    room = screen - QSize(0, _TITLE_BAR)
+    window.setMinimumSize(window.minimumSize().boundedTo(room))
+    if room.width() <= window.width() + 200 or room.height() < window.height():
+        window.showMaximized()
+    else:
+        window.show()
 
 
 @contextmanager

@@ -32,6 +32,7 @@ _OTHERS = {
     Key.ALERTS: N_("Messaggi CAP"),
     Key.LINKS: N_("Collegamenti"),
     Key.SYSTEM: N_("Sistema"),
+    Key.CHECKUP: N_("Collaudo settimanale"),
     Key.HELP: N_("Aiuto e tasti"),
 }
 

@@ -40,10 +40,12 @@ class PagedScreen(Screen):
         return self._made[key]
 
     def show_page(self, key: str) -> None:
-        self.current = key
-        self._stack.setCurrentWidget(self.page(key))
-        for each, tab in self.tabs.items():
-            tab.setChecked(each == key)
+        try:
+            self._stack.setCurrentWidget(self.page(key))
+            self.current = key
+        finally:  # A page that fails to build leaves the last one on show.
+            for each, tab in self.tabs.items():
+                tab.setChecked(each == self.current)
         self.page(key).enter()
 
     def enter(self) -> None:

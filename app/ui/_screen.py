@@ -1,6 +1,7 @@
 """A screen of the main window, and the ways in which it may lead to another."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from PySide6.QtWidgets import QWidget
@@ -71,3 +72,15 @@ class Screen(QWidget):
 
     def back(self) -> None:
         self.shell.go(Key.DIARIO)
+
+
+def built(kind: type[Screen], shell: Shell) -> Screen:
+    """Half a screen is deleted, or it would go on failing at each of the desk's signals."""
+    screen = kind.__new__(kind)
+    try:
+        kind.__init__(screen, shell)
+    except Exception:
+        with suppress(RuntimeError):  # It had not become a widget yet.
+            screen.deleteLater()
+        raise
+    return screen

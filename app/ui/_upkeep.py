@@ -1,4 +1,4 @@
-"""What goes on by itself while the window is open: backups, and an eye on key and clock."""
+"""What goes on by itself while the window is open: backups, and an eye on disk, key and clock."""
 
 import time
 from functools import partial
@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.domain import times
 from app.domain.language import _
+from app.post import LogTrouble
 from app.ui import _memory
 from app.ui._desk import Desk
 from app.ui._notices import Action
@@ -38,7 +39,9 @@ class Upkeep(QObject):
         self._round = QTimer(self, interval=_ROUND_MS)
         self._round.timeout.connect(self.back_up)
         self._round.timeout.connect(self._look_for_forks)
-        self._log_warning: str | None = None
+        self._round.timeout.connect(self._look_at_health)
+        self._log_trouble: LogTrouble | None = None
+        self._ailments: set[str] = set()
         self._sharing: object = None
         desk.links.changed.connect(self._look_at_sharing)
         desk.state_changed.connect(self._look_at_sharing)
@@ -46,12 +49,13 @@ class Upkeep(QObject):
         self._clock.timeout.connect(self._watch_clock)
 
     def start(self) -> None:
-        def check() -> tuple[str | None, str | None, str | None]:
+        def check() -> tuple[str | None, str | None, LogTrouble | None]:
             self._post.unlock_key()
-            return self._post.key_warning(), self._post.clock_warning(), self._post.log_warning()
+            return self._post.key_warning(), self._post.clock_warning(), self._post.log_trouble()
 
         self.worker.submit(check, self._checked, self._desk.report)
         self.worker.submit(lambda: ([], self._latest()), self._backed_up, self._desk.report)
+        self.worker.submit(self._post.health.disk_warnings, self._warn_of_health, self._desk.report)
         self._round.start()
         self._clock.start()
 
@@ -72,7 +76,7 @@ class Upkeep(QObject):
     def _latest(self) -> int | None:
         return next((each.time for each in self._post.care.automatic_backups()), None)
 
-    def _checked(self, found: tuple[str | None, str | None, str | None]) -> None:
+    def _checked(self, found: tuple[str | None, str | None, LogTrouble | None]) -> None:
         key, clock, log = found
         drafts, notices = self._desk.drafts, self._desk.notices
         if key and not drafts.get(_KEY_WARNING_READ):
@@ -83,7 +87,7 @@ class Upkeep(QObject):
 
     def _look_for_forks(self) -> None:
         """A link may bring one at any time."""
-        self.worker.submit(self._post.log_warning, self._warn_of_log, lambda _error: None)
+        self.worker.submit(self._post.log_trouble, self._warn_of_log, lambda _error: None)
 
     def _look_at_sharing(self) -> None:
         """A mistyped CODEM would otherwise hide the post, under a header that says all is sent."""
@@ -103,12 +107,26 @@ class Upkeep(QObject):
         else:
             self._desk.notices.remove("unshared")
 
-    def _warn_of_log(self, warning: str | None) -> None:
-        if warning and warning != self._log_warning:
-            # A repair does nothing for a fork: only the warning that names it gets the button.
+    def _warn_of_log(self, trouble: LogTrouble | None) -> None:
+        if trouble and trouble != self._log_trouble:
             repair = Action(_("Ripara"), self._desk.repair_wanted.emit)
-            self._desk.notices.warn("damage", warning, repair if repair.label in warning else None)
-        self._log_warning = warning
+            self._desk.notices.warn("damage", trouble.text, repair if trouble.repairable else None)
+        self._log_trouble = trouble
+
+    def _look_at_health(self) -> None:
+        """After the round's backup, which may leave nothing to warn of."""
+
+        def look() -> dict[str, str]:
+            return self._post.health.disk_warnings() | self._post.health.backup_warnings()
+
+        self.worker.submit(look, self._warn_of_health, self._desk.report)
+
+    def _warn_of_health(self, warnings: dict[str, str]) -> None:
+        for key in self._ailments - warnings.keys():
+            self._desk.notices.remove(key)
+        for key in warnings.keys() - self._ailments:
+            self._desk.notices.warn(key, warnings[key])
+        self._ailments = set(warnings)
 
     def _backed_up(self, outcome: tuple[list[str], int | None]) -> None:
         problems, self.last_backup = outcome

@@ -19,6 +19,7 @@ from app.ui._kit.layouts import bring_into_view, column
 from app.ui._notices import Action, Notices
 from app.ui._repair import RepairPage, recover
 from app.ui._screen import TEXT_SIZES
+from app.ui._support import save_diagnostics
 from app.ui._workplace import Workplace
 
 
@@ -75,6 +76,7 @@ class Window(QWidget):
             self._follow_state()
         self.desk.state_changed.connect(self._follow_state)
         self.desk.repair_wanted.connect(partial(recover, self.desk))
+        self.desk.diagnostics_wanted.connect(partial(save_diagnostics, self, self.desk))
         self.desk.drafts.failed.connect(self._drafts_failed)
         self.desk.drafts.saved.connect(partial(self.notices.remove, "drafts"))
         _application().focusChanged.connect(self._focus_moved)

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from app._faults import causes_of
 from app.domain.errors import CampaleError
 from app.domain.language import _
 
@@ -17,17 +18,25 @@ Failed = Callable[[CampaleError], object]
 _log = logging.getLogger(__name__)
 
 
+class Unexpected(CampaleError):
+    """A bug, in the operator's words. `causes` is the same when it repeats."""
+
+    def __init__(self, bug: BaseException) -> None:
+        super().__init__(
+            _(
+                "Si è verificato un errore imprevisto. Ciò che è registrato è al sicuro e puoi "
+                "continuare. All'assistenza serve il file di diagnostica."
+            )
+        )
+        self.causes = causes_of(bug)
+
+
 def presentable(error: BaseException) -> CampaleError:
     """A bug is logged in full, and the operator gets a sentence."""
     if isinstance(error, CampaleError):
         return error
     _log.error("unexpected error", exc_info=error)
-    return CampaleError(
-        _(
-            "Si è verificato un errore imprevisto. Ciò che è registrato è al sicuro e puoi "
-            "continuare. I dettagli per l'assistenza sono in errors.log, nella cartella dei dati."
-        )
-    )
+    return Unexpected(error)
 
 
 class Worker(QObject):

@@ -22,7 +22,7 @@ from app.ui._posts.arrivals import Arrivals
 from app.ui._radio.calls import Calls, RadioIndicator
 from app.ui._radio.mayday import MaydayBanner
 from app.ui._radio.warnings import RadioWarnings
-from app.ui._screen import Screen
+from app.ui._screen import Screen, built
 from app.ui._upkeep import Upkeep
 
 if TYPE_CHECKING:
@@ -51,11 +51,12 @@ _SCREENS = {
     Key.STAFF: ("_staff", "StaffScreen"),
     Key.LINKS: ("_links.screen", "LinksScreen"),
     Key.SYSTEM: ("_system.screen", "SystemScreen"),
+    Key.CHECKUP: ("_checkup.screen", "CheckupScreen"),
     Key.HANDOVER: ("_handover", "HandoverScreen"),
     Key.PRINT: ("_printing.screen", "PrintScreen"),
     Key.HELP: ("_help", "HelpScreen"),
 }
-_HEAVY = (Key.SHEETS, Key.PRINT)
+_HEAVY = (Key.CHECKUP, Key.SHEETS, Key.PRINT)
 
 
 class Workplace(QWidget):
@@ -146,7 +147,11 @@ class Workplace(QWidget):
             load = partial(import_module, "app.reports.jobs")
             self.desk.reader.submit(load, lambda _m: self._go_on(key, then), self.desk.report)
             return
-        self._made(key)
+        try:
+            self._made(key)
+        except Exception:
+            self.navigation.mark(self.current)
+            raise
         self._show(key)
         self.screens[key].enter()
         if then:
@@ -198,7 +203,7 @@ class Workplace(QWidget):
     def _made(self, key: Key) -> Any:
         if key not in self.screens:
             module, name = _SCREENS[key]
-            self.screens[key] = getattr(import_module(f"app.ui.{module}"), name)(self)
+            self.screens[key] = built(getattr(import_module(f"app.ui.{module}"), name), self)
             self._stack.addWidget(self.screens[key])
         return self.screens[key]
 

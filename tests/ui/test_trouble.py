@@ -15,7 +15,8 @@ from app.domain import times
 from app.domain.errors import Cancelled
 from app.post import Post
 from app.reports import jobs
-from app.ui import _launch, _upkeep
+from app.ui import _upkeep
+from app.ui._support import Bugs
 from tests.post.seats import edit, hand_over, texts, write
 
 TYPIST = """
@@ -248,7 +249,7 @@ def test_a_clock_that_jumps_is_pointed_out_and_stops_nothing(me, post, clock, mo
 
 
 def test_a_bug_is_logged_and_shown_calmly(me, post):
-    with _launch._errors_shown(me.window, post.folder.errors):
+    with Bugs().watched(post.folder.root):
         me.window.desk.write(lambda: 1 / 0)
         me.settle()
     assert "errore imprevisto" in me.sees

@@ -32,6 +32,13 @@ def paper_of(points: QSizeF) -> QPageSize:
     return QPageSize(points.toSize(), matchPolicy=QPageSize.SizeMatchPolicy.FuzzyOrientationMatch)
 
 
+def send_one(name: str, printout: Printout, progress: Progress) -> str:
+    """With no name, to the default printer. Returns which it was: empty if there is none."""
+    if name := name or next(iter(names()), ""):
+        send(printout, printer_named(name), 1, progress)
+    return name
+
+
 def send(printout: Printout, printer: QPrinter, copies: int, progress: Progress) -> None:
     """Pages go as pictures, so that every driver prints exactly what the PDF shows."""
     printer.setDocName(printout.name)

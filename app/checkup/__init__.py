@@ -1,0 +1,1 @@
+"""The weekly check, which tries every other part, and the diagnostics file for support."""
