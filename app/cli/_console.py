@@ -15,6 +15,7 @@ from app.domain.language import _
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 # Windows reports a pipe with no reader as EINVAL.
 _READER_GONE = (errno.EPIPE, errno.EINVAL)
+_ERROR_BOX_IN_FRONT = 0x10 | 0x10000
 
 
 def to_output(text: str) -> None:
@@ -30,6 +31,14 @@ def to_output(text: str) -> None:
 def to_errors(text: str) -> None:
     with suppress(OSError):
         _write(sys.stderr, _CONTROLS.sub("\ufffd", text) + "\n")
+
+
+def to_desktop(text: str) -> None:
+    """Started from Windows' Start menu there is no console, and a failure would go unseen."""
+    if sys.platform == "win32" and sys.stderr is None:
+        import ctypes
+
+        ctypes.windll.user32.MessageBoxW(None, text, "Campale", _ERROR_BOX_IN_FRONT)
 
 
 def is_attended() -> bool:

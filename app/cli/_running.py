@@ -34,6 +34,7 @@ def run(arguments: Sequence[str], clock: Callable[[], int] | None = None) -> int
             status, message = _explain(session, error)
             with suppress(CampaleError):
                 session.fail(message)
+            _console.to_desktop(message)
             if isinstance(error, click.UsageError) and error.ctx:
                 hint = _("Per le istruzioni: {command} --help")
                 _console.to_errors(hint.format(command=error.ctx.command_path))

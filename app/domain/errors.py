@@ -3,7 +3,17 @@
 import errno
 from pathlib import Path
 
-from app.domain.language import _
+from app.domain.language import N_, _
+
+_IN_USE = N_("{path} è aperto in un altro programma. Chiudilo e riprova.")
+# Windows' own numbers. Python's `errno` for these would blame permissions, or a missing file.
+_WINDOWS_ERRORS = {
+    21: N_("{path}: l'unità non è pronta. Controlla che sia inserita."),
+    32: _IN_USE,
+    33: _IN_USE,
+    123: N_('{path}: Windows non ammette nei nomi i caratteri < > : " | ? *'),
+    206: N_("{path}: il percorso è troppo lungo per Windows. Scegline uno più corto."),
+}
 
 
 class CampaleError(Exception):
@@ -49,6 +59,8 @@ def not_a_file(path: Path) -> Refused:
 
 def explain_os_error(error: OSError, path: Path) -> StorageFailed:
     """Put an operating system's error about `path` into the operator's words."""
+    if message := _WINDOWS_ERRORS.get(getattr(error, "winerror", 0)):
+        return StorageFailed(_(message).format(path=path))
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return disk_full(path)
     if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):

@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
-from urllib.parse import quote
 
 from pmtiles import tile as pm
 
+from app._files import immutable_uri
 from app.domain.errors import Refused
 from app.domain.language import _
 
@@ -60,9 +60,7 @@ def opened(path: Path) -> Iterator[Store]:
             if start.startswith(b"PMTiles"):
                 yield _PMTiles(path, file)
             elif start == b"SQLite format 3\0":
-                # Immutable: no lock is taken, and nothing is written beside the file.
-                uri = f"file:{quote(os.fsencode(path), safe='')}?mode=ro&immutable=1"
-                with closing(sqlite3.connect(uri, uri=True)) as database:
+                with closing(sqlite3.connect(immutable_uri(path), uri=True)) as database:
                     yield _MBTiles(path, database)
             else:
                 message = _("{name} non è una carta MBTiles o PMTiles.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from app._files import explained
+from app._files import explained, make_private_folder
 from app.domain.entries import MAX_ATTACHMENT_SIZE
 from app.store import _entries
 from app.store._json_file import JsonFile
@@ -70,7 +70,7 @@ class Notes:
         folder = self._store.folder.links
         with explained(folder):
             self._store.folder.create()
-            folder.mkdir(mode=0o700, exist_ok=True)
+            make_private_folder(folder)
             lock = FileLock(folder / f"{name}.lock").acquire(poll_interval=0.005)
         with lock:
             file = self._file(name, kind)

@@ -54,7 +54,8 @@ def _play(folder: Path, now: int, progress: Progress) -> None:
     moment = now
     with ExitStack() as stack:
         # The neighbours' laptops last only as long as the story: their events are all that stays.
-        laptops = Path(stack.enter_context(TemporaryDirectory(prefix="campale-")))
+        scratch = TemporaryDirectory(prefix="campale-", ignore_cleanup_errors=True)
+        laptops = Path(stack.enter_context(scratch))
         folders = {"": folder} | {name: laptops / str(n) for n, name in enumerate(story.posts)}
         posts = {
             name: stack.enter_context(Post(path, clock=lambda: moment, use_keyring=False))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from app._files import make_private_folder
 from app.domain.language import _
 from app.radio._address import Way, parse_address
 from app.radio._serial import SerialWire, adapter_at, find_port
@@ -53,7 +54,7 @@ class Opener:
         name = hashlib.sha256(self.address.place.encode()).hexdigest()[:16]
         lock = FileLock(self._folder / f"{name}.lock")
         try:
-            self._folder.mkdir(mode=0o700, exist_ok=True)
+            make_private_folder(self._folder)
             lock.acquire(blocking=False)
         except Timeout:
             message = _("Il gateway {place} è già usato da Campale, in una finestra o un comando.")

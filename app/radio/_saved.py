@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
-from app._files import explained, free_name, write_file
+from app._files import explained, free_name, make_private_folder, patiently, write_file
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.text import clean_name, fold
@@ -69,7 +69,7 @@ class SavedLinks:
         with explained(self._path):
             if not self._path.exists():
                 return []
-            content = self._path.read_bytes().removeprefix(b"\xef\xbb\xbf")
+            content = patiently(self._path.read_bytes).removeprefix(b"\xef\xbb\xbf")
         try:
             return checked(msgspec.json.decode(content, type=list[LinkSettings]))
         except (msgspec.DecodeError, UnicodeError, RecursionError, Refused) as error:
@@ -79,7 +79,7 @@ class SavedLinks:
     def save(self, links: Sequence[LinkSettings]) -> None:
         """A file that could not be read is kept beside the new one."""
         with explained(self._path):
-            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            make_private_folder(self._path.parent)
             try:
                 self.load()
             except CampaleError:

@@ -18,7 +18,7 @@ from app.server._database import Database
 from app.server._schema import settings
 from app.sync.certificates import pin_of, self_signed
 
-_OWN = "identity.pem"
+OWN = "identity.pem"
 _PUBLIC_PIN = "public-pin"
 
 
@@ -29,7 +29,7 @@ def pin(database: Database, certificate: Path | None = None) -> tuple[bytes, boo
             return _pin_in(certificate.read_bytes(), certificate), True
     with database.reading() as connection:
         public = _setting(connection, _PUBLIC_PIN)
-    return (public, True) if public else (_pin_in(_own(database), _OWN), False)
+    return (public, True) if public else (_pin_in(_own(database), OWN), False)
 
 
 def context(database: Database, certificate: Path | None, key: Path | None) -> ssl.SSLContext:
@@ -38,11 +38,11 @@ def context(database: Database, certificate: Path | None, key: Path | None) -> s
         return _loaded(certificate, key)
     pem = _own(database)
     if database.folder:
-        return _loaded(database.folder / _OWN, None)
+        return _loaded(database.folder / OWN, None)
     # The `ssl` module reads keys from files only.
-    with TemporaryDirectory(prefix="campale-") as folder:
-        write_file(Path(folder, _OWN), pem, private=True)
-        return _loaded(Path(folder, _OWN), None)
+    with TemporaryDirectory(prefix="campale-", ignore_cleanup_errors=True) as folder:
+        write_file(Path(folder, OWN), pem, private=True)
+        return _loaded(Path(folder, OWN), None)
 
 
 def note_presented(database: Database, certificate: Path | None) -> None:
@@ -54,18 +54,31 @@ def note_presented(database: Database, certificate: Path | None) -> None:
             connection.execute(sa.insert(settings).values(name=_PUBLIC_PIN, value=public))
 
 
+def stored(database: Database, connection: Connection) -> bytes | None:
+    """The server's own key and certificate, if it has made them."""
+    if not database.folder:
+        return _setting(connection, OWN)
+    path = database.folder / OWN
+    with explained(path):
+        return path.read_bytes() if path.exists() else None
+
+
+def adopt(database: Database, connection: Connection, pem: bytes) -> None:
+    """Beside an SQLite file, or inside PostgreSQL for all its processes."""
+    if not database.folder:
+        connection.execute(sa.insert(settings).values(name=OWN, value=pem))
+    elif stored(database, connection) in (None, pem):
+        write_file(database.folder / OWN, pem, private=True)
+    else:
+        message = _("{path} è la chiave di un altro server: spostala altrove.")
+        raise Refused(message.format(path=database.folder / OWN))
+
+
 def _own(database: Database) -> bytes:
-    """Beside an SQLite file, or inside PostgreSQL for all its processes. Made at first need."""
+    """Made at first need."""
     with database.writing() as connection:
-        if database.folder:
-            path = database.folder / _OWN
-            with explained(path):
-                if not path.exists():
-                    write_file(path, _made(), private=True)
-                return path.read_bytes()
-        if (pem := _setting(connection, _OWN)) is None:
-            pem = _made()
-            connection.execute(sa.insert(settings).values(name=_OWN, value=pem))
+        if (pem := stored(database, connection)) is None:
+            adopt(database, connection, pem := _made())
         return pem
 
 

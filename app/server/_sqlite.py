@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from filelock import FileLock
 from sqlalchemy import Connection
 
-from app._files import explained
+from app._files import explained, make_private_folder
 from app.server._database import Database, Row, stored_revision, translated
 from app.server._schema import notices
 
@@ -39,7 +39,7 @@ class Sqlite(Database):
         self._path = path = path.absolute()
         self.folder = path.parent
         with explained(path):
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            make_private_folder(self.folder)
             if not path.exists():
                 path.touch(0o600)
         self.engine = sa.create_engine(

@@ -1,5 +1,6 @@
 """The live database: many readers, and one writer at a time across all processes."""
 
+import os
 import sqlite3
 import threading
 import time
@@ -43,7 +44,9 @@ class Database:
         self._path = folder.database
         self._readers = open_engine(self._path, writes=False)
         self._writer = open_engine(self._path, writes=True)
-        self._file_lock = FileLock(folder.write_lock, thread_local=False)
+        # On Windows the lock's file would otherwise be made and deleted for every entry.
+        kept = os.name == "nt"
+        self._file_lock = FileLock(folder.write_lock, thread_local=False, preserve_lock_file=kept)
         self._thread_lock = threading.RLock()
         self._opening = threading.RLock()
         self._inode: int | None = None

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 import msgspec
 
-from app._files import explained, write_file
+from app._files import explained, make_private_folder, patiently, write_file
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class JsonFile(Generic[_T]):
 
     def load(self) -> _T:
         try:
-            return msgspec.json.decode(self._path.read_bytes(), type=self._kind)
+            return msgspec.json.decode(patiently(self._path.read_bytes), type=self._kind)
         except FileNotFoundError:
             pass
         except (OSError, msgspec.DecodeError, UnicodeError) as error:
@@ -32,5 +32,5 @@ class JsonFile(Generic[_T]):
 
     def save(self, value: _T) -> None:
         with explained(self._path.parent):
-            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            make_private_folder(self._path.parent)
         write_file(self._path, msgspec.json.encode(value), private=True)

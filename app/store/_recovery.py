@@ -3,13 +3,14 @@
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from sqlalchemy import bindparam
 from sqlalchemy.exc import DBAPIError
 
-from app._files import explained, free_name, publish, write_file
+from app._files import explained, free_name, patiently, publish, write_file
 from app.domain import times
 from app.domain.erasure import with_erasures_applied
 from app.domain.errors import StorageFailed
@@ -122,6 +123,6 @@ def _swap_in(store: Store, database: Path, mirror: Path) -> Path:
     for suffix in ("", "-wal", "-shm"):
         file = folder.database.with_name(folder.database.name + suffix)
         if file.exists():
-            file.replace(aside / file.name)
+            patiently(partial(file.replace, aside / file.name))
     publish(database, folder.database)
     return aside

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
-from app._files import explained
+from app._files import explained, immutable_uri
 from app.domain.errors import StorageFailed, StoreDamaged, disk_full, not_writable
 from app.domain.language import _
 
@@ -37,7 +37,7 @@ _PRAGMAS = (
 
 
 def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engine:
-    name = f"{path.as_uri()}?immutable=1" if immutable else path
+    name = immutable_uri(path) if immutable else path
 
     def connect() -> sqlite3.Connection:
         # The driver's own transactions leave DDL outside, so BEGIN is emitted below instead.

@@ -9,7 +9,7 @@ from msgspec import Struct
 from sqlalchemy import Connection
 from sqlalchemy.dialects.sqlite import insert
 
-from app._files import write_file
+from app._files import patiently, write_file
 from app.domain.language import _
 from app.domain.posts import Seat
 from app.store import _events
@@ -81,5 +81,5 @@ def origin_of(folder: DataFolder, seat: Seat) -> str:
 def remembered_seat(folder: DataFolder) -> Seat | None:
     """Who this seat is, even when the database is gone."""
     with suppress(OSError, msgspec.DecodeError, UnicodeError):
-        return msgspec.json.decode(folder.origin.read_bytes(), type=Seat)
+        return msgspec.json.decode(patiently(folder.origin.read_bytes), type=Seat)
     return None

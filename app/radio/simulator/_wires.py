@@ -79,11 +79,11 @@ class Terminal:
     """Its name is a symbolic link, which stays the same when the terminal is replaced."""
 
     def __init__(self) -> None:
-        if sys.platform == "win32":
-            raise Refused(_("Su Windows il simulatore non ha una porta seriale: usa la rete."))
         self.connected_at: float | None = None
         self.url = ""
         self._master: int | None = None
+        if sys.platform == "win32":
+            raise Refused(_("Su Windows il simulatore non ha una porta seriale: usa la rete."))
 
     def open(self) -> None:
         self.url = self.url or str(Path(tempfile.mkdtemp(prefix="campale-")) / "radio")
