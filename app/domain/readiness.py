@@ -28,7 +28,7 @@ MAX_ON_DUTY = 99_999
 STALE_AFTER = times.DAY
 
 _Text = Annotated[str, Meta(max_length=200)]
-_NAME = re.compile(r"(.+?)[\W_]+([a-z]{3})[\W_]*([0-9]{1,4})")
+_NAME = re.compile(r"(.+?)[\W_]+([a-z]{3})[\W_]*([0-9]{1,4})[\W_]*")
 
 
 class Level(StrEnum):
@@ -253,7 +253,7 @@ def parse_level(typed: str) -> Level:
     """In Italian or English, by name or by its time."""
     text = re.sub(r"^(prontezza|mobilitazione)( di)? | ?\(.*\)$", "", fold(typed[:200]))
     for level, words in _LEVEL_WORDS.items():
-        if re.fullmatch(words, text):
+        if re.fullmatch(words, text.rstrip(".")):
             return level
     message = _(
         "«{level}» non è una prontezza. Scrivi immediata, potenziamento, integrativa, "

@@ -180,9 +180,9 @@ class Readiness:
             lines: dict[str, int] = {}
             changes = []
             for row in rows:
-                id = module_id(row.card.name)
-                old = board.modules.get(id)
                 with at_line(row.line):
+                    id = module_id(clean_name(row.card.name, _("Sigla")))
+                    old = board.modules.get(id)
                     base = old.card if old else ModuleCard()
                     new = clean_module(merged(base, row.card, row.fields), warnings)
                     new = replace(new, name=cards[id].name) if id in cards else new

@@ -35,12 +35,12 @@ def test_comandi_modules_and_levels_are_known_however_they_are_written():
     for text, cause in (("Trento", "proprio"), ("Rieti (RM)", "non è un"), (" ", "Manca")):
         with pytest.raises(Refused, match=cause):
             parse_comando(text)
-    assert {module_id(t) for t in ("mo socc pie 1", "SOCC-PIE-001", "MO.SOCC–PIE01")} == {SOCC}
+    assert {module_id(t) for t in ("mo socc pie 1", "SOCC-PIE-001.", "MO.SOCC–PIE01")} == {SOCC}
     typed = (
         "IMMEDIATA (30 min)",
         "entro 12 ore",
         "Mobilitazione integrativa",
-        "consolidation",
+        "consolidation.",
         "no",
     )
     assert [parse_level(text) for text in typed] == list(Level)
