@@ -66,9 +66,12 @@ def interventions(session: Session, only: str | None, search: str, only_open: bo
         if each.open or not only_open
     ]
     session.answer(
-        [_whose(o, now) | _interventions._as_json(o.board, each) for o, each in found],
+        [_whose(o, now) | _interventions._as_json(o.board, each, now) for o, each in found],
         _console.table(
-            [[*_name_and_age(o, now), *_interventions._cells(o.board, each)] for o, each in found]
+            [
+                [*_name_and_age(o, now), *_interventions._cells(o.board, each, now)]
+                for o, each in found
+            ]
         ),
     )
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from msgspec import Struct
 
+from app.domain.language import _
 from app.domain.records import EventId, Fact, RandomId, Record
 from app.domain.text import fold
 
@@ -64,3 +65,15 @@ class Signer(Struct, frozen=True):
     name: str
     pin: str = ""
     override: str = ""
+
+
+def seat_changes(before: Seat | None, after: Seat) -> list[str]:
+    """What joining others has changed about this laptop, which the operator must be told."""
+    said = []
+    if before and before.tag != after.tag:
+        message = _("La sigla {old} era già in uso: questa postazione è ora {new}.")
+        said.append(message.format(old=before.tag, new=after.tag))
+    if before and fold(before.post_name) != fold(after.post_name):
+        message = _("Il posto di comando, che qui si chiamava {old}, è ora {new}.")
+        said.append(message.format(old=before.post_name, new=after.post_name))
+    return said

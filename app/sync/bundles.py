@@ -13,7 +13,7 @@ from app.domain.erasure import Erased
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.log import Header, fingerprint
-from app.domain.posts import LogOpened
+from app.domain.posts import LogOpened, seat_changes
 from app.domain.progress import Progress, unwatched
 from app.domain.text import clean_name, fold
 from app.post import Post
@@ -135,9 +135,8 @@ def read(
         _give_up_shared_tag(post, manifest)
     events, warnings = _take_events(post, bundle, contents, _third(progress, 1))
     post.replica.settle()
-    if before and before.tag != (tag := post.membership.seat().tag):
-        message = _("La sigla {old} era già in uso: questa postazione è ora {new}.")
-        warnings.append(message.format(old=before.tag, new=tag))
+    if before:
+        warnings += seat_changes(before, post.membership.seat())
     if was_idle:
         _go_where_the_sender_was(post, manifest)
     files, lacking = _take_files(post, bundle, contents, _third(progress, 2))

@@ -10,6 +10,7 @@ import zstandard
 from msgspec import Meta, Struct
 
 from app.domain.chains import Heads, Reason
+from app.domain.neighbours import Linking
 from app.domain.trust import Revocation
 from app.sync.packing import Packed
 
@@ -78,6 +79,10 @@ class Standing(Message):
     links: tuple[tuple[str, str], ...] = ()
     """(CODEM, the one that it is linked under), as far as they concern the post."""
     revoked: tuple[Revocation, ...] = ()
+
+    @property
+    def linking(self) -> Linking:
+        return Linking(self.codems, self.links)
 
 
 class Ask(Message):

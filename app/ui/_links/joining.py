@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
-from app.domain.posts import Seat
+from app.domain.posts import Seat, seat_changes
 from app.domain.progress import Progress
 from app.ui._desk import Desk
 from app.ui._forms import Form
@@ -27,9 +27,7 @@ class _Entrance(Form):
             for field in self.findChildren(Field):
                 field.clear()
             message = said.format(post=seat.post_name, tag=seat.tag)
-            if before and before.tag != seat.tag:
-                message += " " + _("La sigla {tag} era già in uso.").format(tag=before.tag)
-            self.desk.notices.done(message)
+            self.desk.notices.done(" ".join([message, *seat_changes(before, seat)]))
             self.desk.resume()
 
         def failed(error: CampaleError) -> None:

@@ -104,8 +104,7 @@ class Surveyor(QObject):
 
 def _next(post: Post, old: Survey) -> Survey:
     """One short step, so that whatever else waits for the reader gets its turn."""
-    mark, standing = post.changes().mark, links.load(post).standing
-    linking, new = Linking(standing.codems, standing.links), old
+    mark, linking, new = post.changes().mark, links.load(post).standing.linking, old
     if (mark, linking) != (old.mark, old.linking):
         found = [*post.dispatches.inbox(), *post.dispatches.outbox()]
         found.sort(key=lambda each: each.pending)
