@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING
 
 import click
 
+from app._files import explained
 from app.cli import _values
 from app.cli._console import table
 from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain import times
 from app.domain.codem import parse_codem
-from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.domain.log import Header, fingerprint
 
 if TYPE_CHECKING:
     from app.server import KeptApart, Member, Server
+    from app.server._backups import Backup
 
 _PORT = 8443
 _HOURS = 72
@@ -52,16 +53,16 @@ _under = option(
 server = Group("server", help=N_("Il server nazionale e la sua amministrazione."))
 
 
+def _location(session: Session, database: str | None) -> str | Path:
+    url = os.environ.get("CAMPALE_DATABASE") if database is None else database
+    return session.post.folder.root / "server" / "server.db" if url is None else url
+
+
 @contextmanager
 def _opened(session: Session, database: str | None, *, create: bool = False) -> Iterator["Server"]:
     from app.server import Server
 
-    url = os.environ.get("CAMPALE_DATABASE") if database is None else database
-    path = session.post.folder.root / "server" / "server.db"
-    if url is None and not create and not path.exists():
-        message = _("In {path} non c'è un server. Indica la sua cartella con --data, o --database.")
-        raise Refused(message.format(path=path.parent))
-    with Server(path if url is None else url, clock=session.post.now) as opened:
+    with Server(_location(session, database), clock=session.post.now, create=create) as opened:
         yield opened
 
 
@@ -137,7 +138,7 @@ def invite(
     database: str | None,
 ) -> None:
     codes = _checked(session, *codems)
-    with _opened(session, database, create=True) as opened:
+    with _opened(session, database) as opened:
         expires = session.post.now() + hours * times.HOUR
         made = opened.invite(url, post, codes, under=under, hours=hours, certificate=cert)
     value = {"post": made.post_name, "codems": codes, "expires": times.iso(expires)}
@@ -221,6 +222,58 @@ def refused(session: Session, database: str | None) -> None:
         for each in found
     ]
     session.answer(found, table(rows) or _("Nessun evento tenuto a parte."))
+
+
+@server.command(help=N_("Salva tutto il server in un file, o in una cartella con la data."))
+@click.argument("file", type=_values.path)
+@option(
+    "--keep",
+    type=_values.count,
+    metavar="N",
+    help=N_("Nella cartella, tiene solo gli ultimi N backup."),
+)
+@_database
+@click.pass_obj
+def backup(session: Session, file: Path, keep: int | None, database: str | None) -> None:
+    from app.server import _backups
+
+    now = session.post.now()
+    with explained(file):
+        dated = file.is_dir()
+    if keep is not None and not (dated and keep):
+        raise click.UsageError(_("Con --keep servono una cartella che esiste e un numero da 1."))
+    if dated:
+        file /= _backups.dated_name(now)
+    made = _backups.back_up(_location(session, database), file, now)
+    if keep:
+        _backups.prune(file, keep)
+    message = _("Backup scritto e riletto: {path}. Posti: {posts}, eventi: {events}.")
+    value = _backup(file, made)
+    session.answer(value, message.format(**value))
+
+
+@server.command(help=N_("Ricrea il server da un backup, dove non ce n'è già uno."))
+@click.argument("file", type=_values.path)
+@_database
+@click.pass_obj
+def restore(session: Session, file: Path, database: str | None) -> None:
+    from app.server import _backups
+
+    found = _backups.restore(_location(session, database), file)
+    session.warn(_("Prima di avviare il server, ripeti le revoche fatte dopo questo backup."))
+    message = _("Server ripristinato com'era il {time}. Posti: {posts}, eventi: {events}.")
+    value = _backup(file, found)
+    session.answer(value, message.format(time=times.full_label(found.taken), **value))
+
+
+def _backup(file: Path, made: "Backup") -> dict[str, object]:
+    return {
+        "path": str(file.absolute()),
+        "taken": times.iso(made.taken),
+        "posts": made.rows("posts"),
+        "events": made.rows("events"),
+        "identity": made.identity,
+    }
 
 
 def _checked(session: Session, *codems: str) -> list[str]:

@@ -3,7 +3,7 @@
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -68,17 +68,22 @@ class Database(ABC):
         with self.reading() as connection:
             if stored_revision(connection) == REVISION:
                 return
-        from alembic import command
-        from alembic.config import Config
-
-        with _MIGRATING, self.writing() as connection:
+        with self.writing() as connection:
             stored_revision(connection)  # Another process may have come first.
-            config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
-            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
-            command.upgrade(config, "head")
+            migrate(connection, "head")
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def migrate(connection: Connection, revision: str) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
+    config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+    with _MIGRATING:
+        command.upgrade(config, revision)
 
 
 def stored_revision(connection: Connection) -> str | None:
@@ -111,8 +116,8 @@ def translated(of_the_driver: type[Exception]) -> Iterator[None]:
         raise StorageFailed(message.format(cause=cause)) from error
 
 
-def open_database(location: str | Path) -> Database:
-    database = _chosen(location)
+def open_database(location: str | Path, *, create: bool = True) -> Database:
+    database = unopened(location) if create else existing(location)
     try:
         database.upgrade()
     except BaseException:
@@ -121,26 +126,55 @@ def open_database(location: str | Path) -> Database:
     return database
 
 
-def _chosen(location: str | Path) -> Database:
-    from app.server._sqlite import Sqlite
+def existing(location: str | Path) -> Database:
+    """At whatever revision it is. A mistyped place is refused, and nothing is made there."""
+    place = _place(location)
+    name = place.parent if isinstance(place, Path) else place.database
+    message = _(
+        "In {path} non c'è un server. Indica la sua cartella con --data, o --database. "
+        "Un server nuovo nasce con «server run»."
+    )
+    absent = Refused(message.format(path=name))
+    with translated(OSError):
+        if isinstance(place, Path) and not place.exists():
+            raise absent
+    with ExitStack() as unless_found:
+        database = unless_found.enter_context(closing(unopened(location)))
+        with database.reading() as connection:
+            if stored_revision(connection) is None:
+                raise absent
+        unless_found.pop_all()
+    return database
 
-    if isinstance(location, Path):
-        return Sqlite(location)
-    try:
-        url = sa.make_url(location)
-    except (exc.ArgumentError, ValueError):
-        url = sa.URL.create("")
-    if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
-        return Sqlite(Path(str(url.database)))
-    if url.drivername not in ("postgresql", "postgres", "postgresql+psycopg"):
-        # Not quoted back: it may hold a password.
-        raise Refused(
-            _("Indica il database come postgresql://utente@host/nome oppure sqlite:///percorso.")
-        )
+
+def unopened(location: str | Path) -> Database:
+    """With its tables neither made nor migrated."""
+    place = _place(location)
+    if isinstance(place, Path):
+        from app.server._sqlite import Sqlite
+
+        return Sqlite(place)
     try:
         from app.server._postgresql import Postgresql
     except ImportError:
         raise Refused(
             _("Per PostgreSQL serve psycopg: installa Campale con l'extra «postgresql».")
         ) from None
-    return Postgresql(url)
+    return Postgresql(place)
+
+
+def _place(location: str | Path) -> Path | sa.URL:
+    if isinstance(location, Path):
+        return location
+    try:
+        url = sa.make_url(location)
+    except (exc.ArgumentError, ValueError):
+        url = sa.URL.create("")
+    if url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
+        return Path(str(url.database))
+    if url.drivername not in ("postgresql", "postgres", "postgresql+psycopg"):
+        # Not quoted back: it may hold a password.
+        raise Refused(
+            _("Indica il database come postgresql://utente@host/nome oppure sqlite:///percorso.")
+        )
+    return url

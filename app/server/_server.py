@@ -33,13 +33,18 @@ def _system_clock() -> int:
 class Server:
     """All its state is in the database, so any number may be open on one, in any processes.
 
-    `database_url` is `postgresql://…`, `sqlite:///…` or the path of an SQLite file.
+    `database_url` is `postgresql://…`, `sqlite:///…` or the path of an SQLite file. Without
+    `create`, a place that holds no server is refused.
     """
 
     def __init__(
-        self, database_url: str | Path, *, clock: Callable[[], int] = _system_clock
+        self,
+        database_url: str | Path,
+        *,
+        clock: Callable[[], int] = _system_clock,
+        create: bool = True,
     ) -> None:
-        self._database, self._clock = open_database(database_url), clock
+        self._database, self._clock = open_database(database_url, create=create), clock
         self._desk = Desk(self._database, clock)
 
     def __enter__(self) -> Self:

@@ -17,11 +17,9 @@ from app.server._observing import logging_to_stderr
 from app.server._rates import Limits
 from app.server._waking import ringing
 from app.server._web import application
+from app.sync._uvicorn import configured
 from app.sync.hosting import Bell
 
-# Longer than the laptops', so that it is they who close an idle connection.
-_KEEP_ALIVE_SECONDS = 75
-_SECONDS_TO_FINISH = 10
 _BACKLOG = 2048
 
 
@@ -63,21 +61,8 @@ def serve(
     listening: Callable[[str], object],
 ) -> None:
     tls, bell = _identity.context(desk.database, certificate, key), Bell()
-    config = uvicorn.Config(
-        application(desk, bell, Limits()),
-        interface="asgi3",
-        ws="none",
-        lifespan="off",
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        date_header=False,
-        proxy_headers=bool(proxies),
-        forwarded_allow_ips=[_network(each) for each in proxies],
-        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
-        ssl_context_factory=lambda config, default: tls,
-    )
+    networks = [_network(each) for each in proxies]
+    config = configured(application(desk, bell, Limits()), tls, proxies=networks)
     with _bound(*address) as sock, logging_to_stderr(), ringing(desk.database, bell, desk.post_of):
         _identity.note_presented(desk.database, certificate)
         host = f"[{address[0]}]" if ":" in address[0] else address[0]

@@ -20,7 +20,7 @@ def campale(tmp_path, clock, capsys):
 
 
 def test_from_an_invitation_to_a_revocation_and_back(campale, clock):
-    assert "non c'è un server" in campale.refusal("server", "devices")
+    Server(campale.folder / "server" / "server.db").close()
     made = campale(*INVITE, "--codem", CODEM.lower(), "--under", LAZIO)
     assert (made["codems"], made["expires"]) == ([CODEM], "2026-03-15T08:00:00+01:00")
     assert campale("server", "link") == [{"codem": CODEM, "under": LAZIO}]
@@ -45,7 +45,17 @@ def test_from_an_invitation_to_a_revocation_and_back(campale, clock):
     assert "eventi tenuti a parte: 1" in campale.run("server", "devices").out
 
 
+def test_a_mistyped_place_is_named_and_no_server_is_made_there(campale, databases, tmp_path):
+    grant = ("server", "grant", "--post", "PCA A", "--codem", CODEM)
+    backup, empty = ("server", "backup", tmp_path / "copia.zip"), databases.create()
+    for words in (INVITE, grant, backup, ("server", "devices"), ("server", "link")):
+        assert str(campale.folder) in campale.refusal(*words)
+        assert "non c'è un server" in campale.refusal(*words, "--database", empty)
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_mistakes_are_named(campale, tmp_path):
+    Server(campale.folder / "server" / "server.db").close()
     campale(*INVITE)
     text = tmp_path / "nota.pem"
     text.write_text("niente")

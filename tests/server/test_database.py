@@ -28,17 +28,13 @@ def test_the_migrations_build_the_schema_that_the_code_uses(site):
             assert key == table.primary_key.columns.keys()
 
 
-def test_processes_that_start_at_once_share_one_schema_and_one_certificate(databases, tmp_path):
-    words = ["server", "invite", "--url", "https://127.0.0.1", "--post", "PCA A"]
-    words += ["--database", databases.create()]
-    started = [
-        subprocess.Popen(
-            [sys.executable, "-m", "app", "--data", tmp_path / machine, *words],
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        for machine in "ab"
-    ]
+def test_processes_that_start_at_once_share_one_schema_and_one_certificate(databases):
+    start = (
+        "import sys; from app.server import Server; "
+        "print(Server(sys.argv[1]).invite('https://127.0.0.1', 'PCA A').text())"
+    )
+    command = [sys.executable, "-c", start, databases.create()]
+    started = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in "ab"]
     first, second = [read_invitation(each.communicate(timeout=120)[0]) for each in started]
     assert first.pin == second.pin
     assert first.secret != second.secret
