@@ -1,6 +1,7 @@
 """The table of travel times between the Comandi: origins down the side, destinations on top."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -29,6 +30,7 @@ _WORDS = re.compile(
     r"(?:([0-9]{1,4}) ?(?:m|min|minuti|minutes|')?\.?)?"
 )
 _BARE = re.compile(r"([0-9]{1,5})(?:[.,]([0-9]+))?")
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?e[+-]?0?[0-9]")
 _THOUSANDS = re.compile(r"[1-4][.,][0-9]{3}")
 _KILOMETRES = re.compile(r"\b(km|chilometr\w+|kilomet\w+)\b(?!/h)")
 # As the crow flies. Nothing that drives or sails is slower or faster over a whole table.
@@ -48,6 +50,15 @@ UNIT_NAMES = {
     Unit.MINUTES: N_("minuti"),
     Unit.CLOCK: N_("ore e minuti (2,30 sono 2 h 30)"),
 }
+
+
+class _Shape(NamedTuple):
+    grid: Grid
+    header: int
+    ends: dict[int, str]
+    """The destination of each column."""
+    side: int
+    """The column of the origins."""
 
 
 class _Cell(NamedTuple):
@@ -90,10 +101,10 @@ def read_travel(
     warnings: list[str] = []
     problems = Problems()
     known = Vocabulary([Column(code, each.name) for code, each in COMANDI.items()], {})
-    grids = [each for each in load(path, known, warnings, progress) if _header(each) is not None]
-    if len(grids) != 1:
-        raise Refused(_("Più fogli hanno una tabella: lasciane uno.") if grids else _no_table())
-    cells = list(_cells(grids[0], problems, warnings))
+    shapes = list(filter(None, map(_shape, load(path, known, warnings, progress))))
+    if len(shapes) != 1:
+        raise Refused(_("Più fogli hanno una tabella: lasciane uno.") if shapes else _no_table())
+    cells = list(_cells(shapes[0], problems, warnings))
     problems.refuse_if_any()
     bare = [each for each in cells if _BARE.fullmatch(each.text) and each.origin != each.end]
     if unit is None and bare:
@@ -134,42 +145,38 @@ def _no_table() -> str:
     )
 
 
-def _header(grid: Grid) -> int | None:
-    """The first row that names several provinces, with room before them for the origins."""
+def _shape(grid: Grid) -> _Shape | None:
+    """The header is the first row that names several provinces."""
     for index, (_line, cells) in enumerate(grid.rows[:_TITLE_ROWS]):
-        named = [place for place, cell in enumerate(cells) if cell and find_province(cell)]
-        if len(named) > 1:
-            return index if named[0] and grid.headings is None else None
+        ends = {place: code for place, cell in enumerate(cells) if (code := find_province(cell))}
+        if len(ends) > 1 and grid.headings is None:
+            below = grid.rows[index + 1 : index + _TITLE_ROWS]
+            beside = (e for _line, row in below for e in enumerate(row) if e[0] not in ends)
+            named = Counter(place for place, cell in beside if find_province(cell))
+            return _Shape(grid, index, ends, named.most_common(1)[0][0]) if named else None
     return None
 
 
-def _cells(grid: Grid, problems: Problems, warnings: list[str]) -> Iterator[_Cell]:
-    index = _header(grid) or 0
+def _cells(shape: _Shape, problems: Problems, warnings: list[str]) -> Iterator[_Cell]:
+    grid, index, ends, side = shape
     top, headings = grid.rows[index]
     if _KILOMETRES.search(fold(" ".join(" ".join(row) for _line, row in grid.rows[: index + 1]))):
         raise Refused(_("La tabella dice di essere in chilometri: servono i tempi."))
-    ends = {place: code for place, cell in enumerate(headings) if (code := find_province(cell))}
-    first = min(ends)
+    headed = {side, *range(min(ends)), *(n for n, cell in enumerate(headings) if cell.strip())}
     message = _("«{name}» non è una provincia: la colonna non è stata importata.")
-    unknown = (cell for place, cell in enumerate(headings) if place > first and place not in ends)
-    warnings += [message.format(name=excerpt(cell)) for cell in unknown if cell.strip()]
+    unknown = sorted(headed - {side, *ends, *range(min(*ends, side))})
+    warnings += [message.format(name=excerpt(headings[n])) for n in unknown if headings[n].strip()]
     for line, cells in grid.rows[index + 1 :]:
         texts = {place: cell for place, cell in enumerate(cells) if not is_blank(cell.strip())}
-        origin = next(filter(None, map(find_province, cells[:first])), None)
-        said: list[str] = []
         if cells == headings or texts.keys().isdisjoint(ends):
             continue
-        if origin is None:
-            name = " ".join(cells[:first])
-            if not is_total(name, said):
-                cause = _("«{name}» non è una provincia. Scrivi il nome o la sigla: Rieti, RI.")
-                problems.add(line, grid.name, cause.format(name=excerpt(name)))
-            warnings += [located(line, grid.name, each) for each in said]
-        elif any(
-            place >= len(headings) or not headings[place].strip()
-            for place in texts
-            if place > first
-        ):
+        name, said = "".join(cells[side : side + 1]), list[str]()
+        if is_total(name, said):
+            warnings.append(located(line, grid.name, said[0]))
+        elif (origin := find_province(name)) is None:
+            cause = _("«{name}» non è una provincia. Scrivi il nome o la sigla: Rieti, RI.")
+            problems.add(line, grid.name, cause.format(name=excerpt(name)))
+        elif texts.keys() - headed:
             cause = _(
                 "ci sono più celle che Comandi alla riga {top}. Se un tempo contiene il "
                 "separatore, mettilo tra virgolette."
@@ -177,8 +184,14 @@ def _cells(grid: Grid, problems: Problems, warnings: list[str]) -> Iterator[_Cel
             problems.add(line, grid.name, cause.format(top=top))
         else:
             for place in sorted(texts.keys() & ends.keys()):
-                text = texts[place] if isinstance(texts[place], Number) else fold(texts[place][:40])
-                yield _Cell(origin, ends[place], text, line, grid.name)
+                yield _Cell(origin, ends[place], _plain(texts[place]), line, grid.name)
+
+
+def _plain(cell: str) -> str:
+    text = fold(cell[:40])
+    if _EXPONENT.fullmatch(text):
+        return Number(f"{float(text.replace(',', '.')):f}")
+    return cell if isinstance(cell, Number) else re.sub(r"^([0-9])[ '](?=[0-9]{3}$)", r"\1", text)
 
 
 def _unit_of(cells: Sequence[_Cell]) -> Unit:

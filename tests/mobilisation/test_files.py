@@ -40,6 +40,7 @@ def file(tmp_path):
         ("Tempi in ore\n\n;Milano;Rieti (RI)\nforlì;n.d.;4\nRoma;8,25;1,5\n;;\n", None),
         ("N.\tComando\tri\tmi\n1\tRM\t90\t495\n2\tFO\t240\t0\n", None),
         (";RI;MI\nRM;1h30;8 ore e 15 min\nFC;240';-\n", None),
+        ("RI;MI;Partenza\n9.0e+01;495;RM\n240;;FC\n", None),
         (";RI;MI\nRM;1.3;8.15\nFC;4;\n", Unit.CLOCK),
     ],
 )
@@ -57,7 +58,7 @@ def test_travel_times_read_alike_however_they_are_written(file, text, unit):
         ("km;RI;MI\nRM;80;570\n", "chilometri"),
         (";RI;MI\nRM;presto;1:00\n", "Riga 2: da RM a RI, «presto»"),
         (";RI;MI\nRM;-1:00;99:00\n", "«-1:00» non è un tempo"),
-        (";RI;MI\nAtlantide;1:00;2:00\n", "Riga 2: «Atlantide»"),
+        (";RI;MI\nAtlantide;1:00;2:00\nRM;1:00;\n", "Riga 2: «Atlantide»"),
         (";RI;MI\nRM;1:00;8:00\nRoma;2:00;8:00\n", "Riga 3: da RM a RI, c'è già"),
         (",RI,MI\nRM,1,5,8\n", "più celle che Comandi"),
         ("da;a;ore\nRM;RI;1\n", "Serve una tabella"),

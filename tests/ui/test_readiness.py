@@ -27,7 +27,7 @@ def printed(me, monkeypatch):
 def test_a_comando_keeps_its_modules_and_sees_what_the_con_does(
     me, post, tmp_path, clock, monkeypatch
 ):
-    me.press("Ctrl+Shift+B", "Ctrl+N")
+    me.press("Ctrl+Shift+B", "Ctrl+Tab", "Ctrl+N")
     me.type(SOCC)
     me.press("Ctrl+Return")
     assert "Manca il Comando" in me.sees
@@ -88,7 +88,7 @@ def test_regions_comandi_and_holdings_lead_to_their_modules(me, post, clock, mon
     declare(post, USAR, crew="A")
     declare(post, "MO.SOCC-PIE-02", "Cuneo", Level.REINFORCEMENT)
     clock.advance(90)
-    me.press("Ctrl+Shift+B", "Ctrl+Tab")
+    me.press("Ctrl+Shift+B", "Ctrl+Tab", "Ctrl+Tab")
     assert rows(me)["Piemonte"] == "20 unità pronte"
     me.press("Ctrl+F")
     me.write("TO")
