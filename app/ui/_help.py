@@ -18,6 +18,7 @@ from app.ui._kit.layouts import STRETCH, card, column, framed, row, scrolling
 from app.ui._kit.theme import look
 from app.ui._paged import PagedScreen
 from app.ui._screen import Screen, Shell
+from app.ui._system.licences import Licences
 
 if TYPE_CHECKING:
     from app.reports.jobs import Printout
@@ -25,7 +26,12 @@ if TYPE_CHECKING:
 
 class HelpScreen(PagedScreen):
     def __init__(self, shell: Shell) -> None:
-        super().__init__(shell, {"keys": (_("Tasti"), _Keys), "guide": (_("Guida"), _Guide)})
+        pages = {
+            "keys": (_("Tasti"), _Keys),
+            "guide": (_("Guida"), _Guide),
+            "licences": (_("Licenze e crediti"), Licences),
+        }
+        super().__init__(shell, pages)
 
     def print(self) -> None:
         _print_card(self.shell)

@@ -74,8 +74,12 @@ class SystemScreen(Screen):
         verb = _("Torna ai dati veri") if shell.in_exercise_folder else _("Apri l'esercitazione")
         self.exercise = Button(verb, shell.switch_exercise)
         about = _("Un terremoto inventato su cui fare pratica, in una cartella a parte.")
-        keys = Button(_("Tutti i tasti"), lambda: shell.go(Key.HELP))
-        learning = card(_("Per imparare"), Paragraph(about, "muted"), Flow(self.exercise, keys))
+        keys = Button(_("Tutti i tasti"), lambda: shell.go(Key.HELP, lambda s: s.show_page("keys")))
+        licences = Button(
+            _("Licenze e crediti"), lambda: shell.go(Key.HELP, lambda s: s.show_page("licences"))
+        )
+        buttons = Flow(self.exercise, keys, licences)
+        learning = card(_("Per imparare"), Paragraph(about, "muted"), buttons)
         left = column(self.checks, self.backups, self.transfer, STRETCH, gap=12)
         right = column(self.looks, self.seat, learning, STRETCH, gap=12)
         self.lay_out(
