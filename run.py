@@ -4,6 +4,7 @@
     python3 run.py [WORDS...]         the product; the words go to `campale`
     python3 run.py test [ARGS...]     pytest, in the checkout
     python3 run.py bench [ARGS...]    the benchmarks, in the checkout
+    python3 run.py rehearse [ARGS...] a week's deployment, on an accelerated clock
     python3 run.py build TARGET       an installer, in dist/
 
 Standard output belongs to the program that is run, so that `--json` stays parseable. The syntax
@@ -319,13 +320,16 @@ def hand_over(*arguments: str) -> NoReturn:
 
 
 def main(words: list[str]) -> NoReturn:
-    set_up(with_tools=words[:1] in (["test"], ["build"]))
+    set_up(with_tools=words[:1] in (["test"], ["build"], ["rehearse"]))
     if words[:1] == ["test"]:
         os.chdir(ROOT)
         hand_over("-m", "pytest", *pytest_options(), *words[1:])
     if words[:1] == ["bench"]:
         os.chdir(ROOT)
         hand_over("-m", "benchmarks", *words[1:])
+    if words[:1] == ["rehearse"]:
+        os.chdir(ROOT)
+        hand_over("-m", "tests.rehearsal", *words[1:])
     if words[:1] == ["build"]:
         hand_over("-P", "-c", LAUNCH, str(ROOT), "installers", *words[1:])
     if not words and not display_module()["has_display"]():

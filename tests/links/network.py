@@ -13,12 +13,12 @@ _PACKET = 1400
 class Port:
     """Runs `self.serve(connection)` on a thread for each connection."""
 
-    def __init__(self):
+    def __init__(self, at=("127.0.0.1", 0)):
         self.connections = 0
         self._sockets = []
-        self._listener = socket.create_server(("127.0.0.1", 0))
-        self.port = self._listener.getsockname()[1]
-        self.address = f"127.0.0.1:{self.port}"
+        self._listener = socket.create_server(at)
+        self.host, self.port = self._listener.getsockname()
+        self.address = f"{self.host}:{self.port}"
         self.url = f"https://{self.address}"
         self._accepting = threading.Thread(target=self._accept, daemon=True)
         self._closed = False
@@ -29,7 +29,7 @@ class Port:
 
     def __exit__(self, *failure):
         self._closed = True
-        socket.create_connection(("127.0.0.1", self.port)).close()
+        socket.create_connection((self.host, self.port)).close()
         self._accepting.join()
         self._listener.close()
         self.hang_up()
@@ -58,14 +58,14 @@ class Port:
 class Relay(Port):
     """To another port of this machine. `delay` is one way, and `rate` is in bytes a second."""
 
-    def __init__(self, target, *, delay=0.0, rate=None):
+    def __init__(self, target, *, delay=0.0, rate=None, at=("127.0.0.1", 0)):
         self.target, self.delay, self.rate = target, delay, rate
         self.carried = [0, 0]
         self.instead = None
         """What answers in the target's place, if anything does."""
         self._allowed = [None, None]
         self._free_at = [0.0, 0.0]
-        super().__init__()
+        super().__init__(at)
 
     def cut_after(self, direction, count):
         """Once, when that many more bytes have gone that way."""
@@ -82,7 +82,8 @@ class Relay(Port):
         if self.instead:
             return self.instead(connection)
         time.sleep(2 * self.delay)  # TCP's own handshake.
-        with self.keep(socket.create_connection(("127.0.0.1", self.target))) as other:
+        onward = socket.create_connection(("127.0.0.1", self.target), source_address=(self.host, 0))
+        with self.keep(onward) as other:
             back = threading.Thread(target=self._pump, args=[other, connection, DOWN], daemon=True)
             back.start()
             self._pump(connection, other, UP)

@@ -163,11 +163,11 @@ def _erased_details_are_nowhere(history):
     for folder in (history.centre.folder, *(each.folder for each in history.laptops)):
         for file in (each for each in folder.rglob("*") if each.is_file()) if names else ():
             content = file.read_bytes()
-            left = [name for name in names if any(form in content for form in _forms(name))]
+            left = [name for name in names if any(form in content for form in forms_of(name))]
             assert not left, f"{left} was erased, but is in {folder.name}/{file.name}"
 
 
-def _forms(name):
+def forms_of(name):
     """In clear, and in Base64 at each alignment, as the mirror would have it."""
     field = b'"name":"%s"' % name
     return [name, *(b64encode(field[n : len(field) - (len(field) - n) % 3]) for n in range(3))]
