@@ -63,11 +63,8 @@ def keyring(post: Post) -> Check:
     if found is Keyring.LOCKED:
         return result(Verdict.FAILED, _("Il portachiavi è bloccato o non risponde."), unlock)
     if not readable:
-        detail = _(
-            "La chiave di firma non si trova. Il diario continua con una chiave nuova, ma server "
-            "e altre postazioni vanno collegati di nuovo."
-        )
-        return result(Verdict.FAILED, detail, unlock)
+        advice = _("Se il portachiavi non torna, la prossima voce ne crea una nuova.")
+        return result(Verdict.FAILED, _("La chiave di firma non si trova."), f"{unlock} {advice}")
     if found is Keyring.FAULTY:
         detail = _("Il portachiavi non conserva, o non cancella, un segreto di prova.")
         return result(Verdict.FAILED, detail, _("Fallo controllare da chi amministra il PC."))

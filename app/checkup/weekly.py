@@ -19,6 +19,8 @@ from app.radio.service import Service as Radios
 from app.sync.service import Service as Sync
 
 _STEP = 100
+# With the keyring locked, trying these could make the seat give up its key for a new one.
+_MAY_SIGN = (Part.RADIO, Part.SEAT, Part.SERVER)
 
 _log = logging.getLogger(__name__)
 
@@ -53,7 +55,10 @@ def run(
             progress(before + min(_STEP * done // max(total, 1), _STEP), len(trials) * _STEP)
 
         step(0, 1)
-        checks += _tried(part, trial, step)
+        if part in _MAY_SIGN and post.health.key_missing():
+            checks.append(Check(part, Verdict.WARNING, _("Non provato: manca la chiave di firma.")))
+        else:
+            checks += _tried(part, trial, step)
     checkup = Checkup(post.now(), tuple(sorted(checks, key=lambda c: list(Part).index(c.part))))
     with suppress(CampaleError):
         if (status := post.status()).seat:

@@ -77,6 +77,7 @@ class Session:
     def writing(self, *, back_up_at_once: bool = False) -> Iterator["Post"]:
         """Answer inside the block, so that the confirmation does not wait for the backup."""
         self.warn(self.post.clock_warning(), self.post.log_warning())
+        self.warn(self.post.health.key_missing())
         yield self.post
         self.warn(*self.post.care.back_up_automatically(at_once=back_up_at_once))
         health = self.post.health

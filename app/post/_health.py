@@ -11,7 +11,7 @@ from msgspec import Struct
 from app._files import explained, staged
 from app.domain import times
 from app.domain.checkup import Checkup
-from app.domain.errors import CampaleError, StorageFailed
+from app.domain.errors import CampaleError, Refused, StorageFailed
 from app.domain.language import _
 from app.domain.log import Header, MalformedEvent
 from app.domain.progress import Progress
@@ -117,6 +117,18 @@ class Health:
             device = reader.state.device
         return not device or self._store.keys.is_readable(device)
 
+    def key_missing(self) -> str | None:
+        """A warning, if whatever is written next would cost this seat its key."""
+        with suppress(CampaleError):
+            with self._store.reading() as reader:
+                device = reader.state.device
+            if device and not self._store.keys.find(device):
+                return _(
+                    "La chiave di firma non si trova: se il portachiavi del sistema è bloccato, "
+                    "sbloccalo e riapri Campale. Scrivendo ora, il diario prosegue con una nuova."
+                )
+        return None
+
     def latest_backup(self, folder: Path) -> AutomaticBackup | None:
         seat = _state.remembered_seat(self._folder)
         return next(iter(_rotation.backups_in(folder, seat.id if seat else None)), None)
@@ -151,6 +163,8 @@ class Health:
         with self._store.reading() as reader:
             emergency = find_emergency(reader, reader.state.emergency)
         if emergency and not emergency.closed:
+            if self.key_missing():
+                raise Refused(_("La chiave di firma non si trova."))
             with self._boards._desk() as desk:
                 desk.write(checkup.line())
 

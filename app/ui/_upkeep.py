@@ -56,6 +56,7 @@ class Upkeep(QObject):
         self.worker.submit(check, self._checked, self._desk.report)
         self.worker.submit(lambda: ([], self._latest()), self._backed_up, self._desk.report)
         self.worker.submit(self._post.health.disk_warnings, self._warn_of_health, self._desk.report)
+        self.worker.submit(self._post.health.key_missing, self._warn_of_key, self._desk.report)
         self._round.start()
         self._clock.start()
 
@@ -84,6 +85,10 @@ class Upkeep(QObject):
         if clock:
             notices.warn("clock", clock)
         self._warn_of_log(log)
+
+    def _warn_of_key(self, warning: str | None) -> None:
+        if warning:
+            self._desk.notices.warn("key", warning)
 
     def _look_for_forks(self) -> None:
         """A link may bring one at any time."""
