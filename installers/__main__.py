@@ -13,6 +13,7 @@ TARGETS = (
     "deb",
     "portable",
     "server",
+    "windows",
 )
 
 

@@ -25,7 +25,8 @@ _ONLY = {
     "babel/locale-data/*.dat": ("root.", "en.", "en_001.", "en_GB.", "en_US", "it.", "it_IT."),
     "qtawesome/fonts/*": ("materialdesignicons6-",),
     "PySide6/**/translations/*": ("qtbase_it.",),
-    "PySide6/Qt*.*": tuple(f"{module}." for module in QT_MODULES),
+    # On Windows the libraries, named Qt6…, are beside the modules.
+    "PySide6/Qt[!6]*.*": tuple(f"{module}." for module in QT_MODULES),
 }
 
 
