@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 
@@ -7,6 +8,9 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
 os.environ["CAMPALE_LAN_INTERFACE"] = "127.0.0.1"
 os.environ.pop("CAMPALE_DATA", None)
+if os.name == "nt":
+    # Off screen, Qt does not use Windows' fonts, and warns unless it is given a folder of others.
+    os.environ["QT_QPA_FONTDIR"] = str(Path(__file__).parents[1] / "resources/fonts/screen")
 
 from hypothesis import settings
 

@@ -119,7 +119,7 @@ class Sqlite(Database):
     def _connect(self) -> sqlite3.Connection:
         # The driver's own transactions leave DDL outside, so BEGIN is ours to emit.
         driver = sqlite3.connect(
-            self._path, _PATIENCE, isolation_level=None, check_same_thread=False
+            self._path, timeout=_PATIENCE, isolation_level=None, check_same_thread=False
         )
         try:
             driver.executescript("".join(f"PRAGMA {each};" for each in _PRAGMAS))

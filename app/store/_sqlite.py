@@ -42,7 +42,7 @@ def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engi
     def connect() -> sqlite3.Connection:
         # The driver's own transactions leave DDL outside, so BEGIN is emitted below instead.
         connection = sqlite3.connect(
-            name, BUSY_TIMEOUT, isolation_level=None, check_same_thread=False, uri=immutable
+            name, timeout=BUSY_TIMEOUT, isolation_level=None, check_same_thread=False, uri=immutable
         )
         try:
             for pragma in (*_PRAGMAS, "journal_mode = WAL" if writes else "query_only = ON"):

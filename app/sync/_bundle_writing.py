@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from hashlib import sha256
@@ -119,7 +120,7 @@ class Export:
             frames.finish(self._key)
             target.flush()
             os.fsync(target.fileno())
-            if hasattr(os, "posix_fadvise"):
+            if sys.platform == "linux":
                 # So that what is read back comes from the stick, and not from memory.
                 with suppress(OSError):
                     os.posix_fadvise(target.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
