@@ -60,7 +60,7 @@ def test_a_hard_crash_leaves_its_place_in_the_code(campale, post, tmp_path):
     text = (tmp_path / "support.json").read_text("utf-8")
     [cause] = json.loads(text)["faults"][0]["causes"]
     assert (cause["kind"], cause["frames"][-1]) == ("Segmentation fault", "plugin.py:1 falls")
-    assert "CANARY" in post.folder.crashes.read_text() and "CANARY" not in text
+    assert "CANARY" in post.folder.crashes.read_text("utf-8") and "CANARY" not in text
     assert [_faults.collect_crashes(post.folder.root) for _start in range(2)] == [True, False]
     assert len(_faults.recorded(post.folder.root)) == 1
 
@@ -87,7 +87,7 @@ def test_the_diagnostics_file_holds_no_text_name_path_or_secret(fresh, tmp_path,
 
         def leak():
             try:
-                (tmp_path / "CANARY").read_text()
+                (tmp_path / "CANARY").read_text("utf-8")
             except OSError as error:
                 error.add_note("CANARY")
                 # Written so as to pass for part of a traceback.

@@ -28,7 +28,7 @@ def test_an_entry_is_answered_and_listed_with_the_documented_keys(campale):
 
 def test_the_optional_fields_and_attachments_are_recorded(campale, post, tmp_path):
     for name in ("a.txt", "b.txt"):
-        (tmp_path / name).write_text(name)
+        (tmp_path / name).write_text(name, "utf-8")
     options = ["--decided-by", "DV Neri", "--to", "DOA", "--notes", "A voce", "--follow-up"]
     files = ["--attach", tmp_path / "a.txt", "--attach", tmp_path / "b.txt"]
     entry = post.diario.line(campale("log", "add", "Chiudere", *options, *files)["id"]).entry

@@ -44,7 +44,7 @@ def test_decode_reads_each_kind_of_file_and_needs_no_data_folder(fresh, tmp_path
     for encoding in ("utf-8-sig", "utf-16"):
         found = decode("mototrbo-tms", spellings.encode(encoding))
         assert [each[3] for each in found] == ["Più acqua"] * 3
-    file.write_text(f"{datagram.hex()}\nzz\n")
+    file.write_text(f"{datagram.hex()}\nzz\n", "utf-8")
     assert "riga 2" in fresh.refusal("radio", "decode", "--protocol", "mototrbo-lrrp", file)
     assert "WAV" in fresh.refusal("radio", "decode", "--protocol", "eea", file)
     for protocol in ("mototrbo", "p25"):

@@ -234,7 +234,7 @@ def test_attachment_names_go_in_the_notes_with_a_warning(read):
 
 def test_progress_only_goes_forward_and_can_stop_the_reading(tmp_path):
     path = tmp_path / "diario.csv"
-    path.write_text("Orario;Testo\n" + "1/3/26 10:00;a\n" * 2500)
+    path.write_text("Orario;Testo\n" + "1/3/26 10:00;a\n" * 2500, "utf-8")
     seen = []
     read_log(path, lambda done, total: seen.append(done / total))
     assert seen == sorted(seen)

@@ -44,7 +44,7 @@ def test_the_portable_folder_goes_in_the_menu_and_on_the_path_and_out_again(tmp_
     assert not entry.exists() and not link.is_symlink()
     link.write_text("di un altro")
     assert add(odd, "--remove").returncode == 1
-    assert link.read_text() == "di un altro"
+    assert link.read_text("utf-8") == "di un altro"
 
 
 def test_a_package_is_roots_and_readable_by_all_whatever_the_umask(tmp_path):

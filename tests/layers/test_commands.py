@@ -37,7 +37,7 @@ def test_a_zone_drawn_later_marks_the_interventions_inside_it(campale, tmp_path)
 def test_a_layer_is_imported_retyped_exported_and_removed(campale, tmp_path):
     file = tmp_path / "piano.geojson"
     ring = [[359000, 4721000], [360000, 4721000], [360000, 4722000], [359000, 4722000]]
-    file.write_text(geojson(feature("Polygon", [ring])))
+    file.write_text(geojson(feature("Polygon", [ring])), "utf-8")
     assert "--crs EPSG:32633" in campale.refusal("import", "layer", file)
     command = ("import", "layer", file, "--crs", "EPSG:32633")
     done = campale(*command)
@@ -48,9 +48,9 @@ def test_a_layer_is_imported_retyped_exported_and_removed(campale, tmp_path):
     [zone] = campale("area", "list")
     assert (zone["kind"], zone["layer"]) == ("red-zone", "piano")
     assert zone["square_metres"] == pytest.approx(1e6, rel=0.001)
-    assert (
-        "<Polygon>" in Path(campale("export", "map", "-o", tmp_path / "m.kml")["file"]).read_text()
-    )
+    assert "<Polygon>" in Path(
+        campale("export", "map", "-o", tmp_path / "m.kml")["file"]
+    ).read_text("utf-8")
     pdf = Path(campale("export", "map", "--a3", "-o", tmp_path / "m.pdf")["file"])
     assert sorted(map(round, pages.page_size(pdf.read_bytes()))) == [842, 1191]
     assert ".gpx, .pdf" in campale.refusal("export", "map", "-o", tmp_path / "m.shp")
@@ -66,7 +66,6 @@ def test_an_area_of_which_only_a_change_has_arrived_is_left_out(campale, post, t
     assert len(on_the_map(post)) == 1
     assert campale("area", "list") == []
     assert "Zona rossa" not in printed(campale("export", "map", "-o", tmp_path / "m.pdf")["file"])
-    assert (
-        "Placemark"
-        not in Path(campale("export", "map", "-o", tmp_path / "m.kml")["file"]).read_text()
-    )
+    assert "Placemark" not in Path(
+        campale("export", "map", "-o", tmp_path / "m.kml")["file"]
+    ).read_text("utf-8")

@@ -20,7 +20,9 @@ def ip(command, inside=None):
 
 def open_sockets():
     tables = (Path("/proc/self/net", name) for name in ("tcp", "tcp6", "udp", "udp6"))
-    return [row for each in tables if each.exists() for row in each.read_text().splitlines()[1:]]
+    return [
+        row for each in tables if each.exists() for row in each.read_text("utf-8").splitlines()[1:]
+    ]
 
 
 def story(folder, other):

@@ -122,7 +122,7 @@ def test_each_link_tells_its_own_trouble_and_none_that_never_worked_is_logged(
             assert station.reaches("up", "muta").last_frame == post.now()
             (tmp_path / "port").unlink()  # As with a driver that reads on from nothing.
             assert "cavo" in station.reaches("down", "muta").cause
-    assert (tmp_path / "notes.txt").read_text() == "intatto"
+    assert (tmp_path / "notes.txt").read_text("utf-8") == "intatto"
 
 
 @posix

@@ -24,7 +24,8 @@ def ser2net(folder, scheme, port, device):
         f"  accepter: {accepter},{HOST},{port}\n"
         f"  connector: serialdev(nouucplock),{device},9600n81,local\n"
         "  options:\n"
-        "    chardelay: false\n"
+        "    chardelay: false\n",
+        "utf-8",
     )
     command = [SER2NET, "-n", "-u", "-c", folder / "ser2net.yaml", "-P", folder / "ser2net.pid"]
     with subprocess.Popen(command) as process:

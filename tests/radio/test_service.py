@@ -61,7 +61,7 @@ def test_an_unreadable_file_of_links_is_reported_and_kept(post):
         assert "illeggibile" in station.trouble
         station.configure([])
         assert station.trouble == ""
-    assert (post.folder.radio / "links-unreadable.json").read_text() == '[{"name": 1'
+    assert (post.folder.radio / "links-unreadable.json").read_text("utf-8") == '[{"name": 1'
 
 
 def test_a_text_takes_the_link_that_heard_the_radio_and_every_failure_has_its_cause(post):
@@ -178,4 +178,4 @@ def test_a_recording_stops_at_its_limit_and_the_ring_stays_bounded(post, tmp_pat
         assert "limite" in station.traffic.recorder.ended
         assert len(station.traffic.lines()) == 20
     assert (path.name, path.stat().st_size <= 1000) == ("raw (2).jsonl", True)
-    assert (tmp_path / "raw.jsonl").read_text() == "di ieri"
+    assert (tmp_path / "raw.jsonl").read_text("utf-8") == "di ieri"

@@ -116,6 +116,6 @@ def test_nothing_is_overwritten_and_nothing_damaged_is_restored(campale, tmp_pat
     stranger.parent.mkdir(parents=True)
     stranger.write_text("di un altro")
     assert "chiave di un altro server" in campale.refusal("server", "restore", file)
-    assert stranger.read_text() == "di un altro"
+    assert stranger.read_text("utf-8") == "di un altro"
     stranger.unlink()
     assert campale("server", "restore", file)["posts"] == 1

@@ -45,7 +45,7 @@ def test_keys_and_pins_stay_out_of_a_backup(busy, tmp_path):
         content = b"".join(archive.read(name) for name in archive.namelist())
     assert names == ["manifest.json", "campale.db", "attachments"]
     [key] = busy.folder.keys.iterdir()
-    assert key.read_bytes() not in content and bytes.fromhex(key.read_text()) not in content
+    assert key.read_bytes() not in content and bytes.fromhex(key.read_text("utf-8")) not in content
 
 
 def test_restoring_an_old_backup_keeps_later_entries_and_mends_attachments(busy, tmp_path):

@@ -307,7 +307,7 @@ def test_automatic_backups_that_hold_them_are_replaced_even_on_a_stick_that_was_
     innocent = {each.path for each in post.care.automatic_backups()}
     person = add(post)
     post.care.back_up_automatically(at_once=True)
-    (stick / ".0123456789ab.part").write_text(NAME)
+    (stick / ".0123456789ab.part").write_text(NAME, "utf-8")
     stick.rename(drawer)
 
     post.people.erase(person, "richiesta")

@@ -33,7 +33,9 @@ def upgrade():
 def next_version(tmp_path, monkeypatch):
     def install(ending):
         scripts = shutil.copytree(_upgrade.MIGRATIONS, tmp_path / "migrations")
-        (scripts / "versions" / "9000.py").write_text(NEXT.format(current=REVISION, ending=ending))
+        (scripts / "versions" / "9000.py").write_text(
+            NEXT.format(current=REVISION, ending=ending), "utf-8"
+        )
         monkeypatch.setattr(_upgrade, "MIGRATIONS", scripts)
         for module in (_upgrade, _database):
             monkeypatch.setattr(module, "REVISION", "9000")

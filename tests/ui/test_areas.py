@@ -116,7 +116,9 @@ def test_an_open_form_keeps_what_another_seat_changed_meanwhile(sit_at, post, tm
 
 def test_a_layer_in_metres_is_imported_exported_printed_and_removed(me, post, tmp_path):
     ring = [[359000, 4721000], [360000, 4721000], [360000, 4722000], [359000, 4722000]]
-    (tmp_path / "piano.geojson").write_text(geojson(feature("Polygon", [ring], nome="Frana")))
+    (tmp_path / "piano.geojson").write_text(
+        geojson(feature("Polygon", [ring], nome="Frana")), "utf-8"
+    )
     tools = open_tools(me)
     choose(me, tools.menu, "Importa un livello…")
     me.choose_file(tmp_path / "piano.geojson")

@@ -73,7 +73,7 @@ def test_an_emergency_shows_on_every_screen_and_sounds_until_it_is_taken(
     me, air, post, tmp_path, monkeypatch
 ):
     player, heard = tmp_path / "campale-test-player", tmp_path / "heard"
-    player.write_text(f'#!/bin/sh\necho "$1" >> "{heard}"\n')
+    player.write_text(f'#!/bin/sh\necho "$1" >> "{heard}"\n', "utf-8")
     player.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     banner = me.window.workplace.mayday
@@ -89,8 +89,8 @@ def test_an_emergency_shows_on_every_screen_and_sounds_until_it_is_taken(
         me.press(key.value[0])
         assert "EMERGENZA · APS 2 · radio 1002" in me.sees
         assert list(faults(me)) == [], key
-    me.until(lambda: heard.exists() and len(heard.read_text().splitlines()) > 1)
-    assert heard.read_text().splitlines()[0].endswith("emergency.wav")
+    me.until(lambda: heard.exists() and len(heard.read_text("utf-8").splitlines()) > 1)
+    assert heard.read_text("utf-8").splitlines()[0].endswith("emergency.wav")
     me.press("F12")
     assert "EMERGENZA · radio 777" in me.sees and "Posizione non nota" in me.sees
     me.press("F12")

@@ -47,7 +47,9 @@ def test_a_comando_keeps_its_modules_and_sees_what_the_con_does(
     assert post.readiness.all()[0].card.notes == "Da un'altra postazione"
 
     file = tmp_path / "moduli.csv"
-    file.write_text(f"sigla;comando;prontezza;equipaggio\n{USAR};TO;immediata;TO-1\n{DOGS};RM;no;")
+    file.write_text(
+        f"sigla;comando;prontezza;equipaggio\n{USAR};TO;immediata;TO-1\n{DOGS};RM;no;", "utf-8"
+    )
     page_of(me).other_actions()[1].run()
     me.choose_file(file)
     clock.advance(25 * 60)

@@ -151,7 +151,7 @@ def test_the_wall_fills_a_second_monitor(post, tmp_path):
         {"name": "laptop", "x": 0, "y": 0, "width": 1366, "height": 768},
         {"name": "briefing", "x": 1366, "y": 0, "width": 1920, "height": 1080},
     ]
-    (tmp_path / "screens.json").write_text(json.dumps({"screens": screens}))
+    (tmp_path / "screens.json").write_text(json.dumps({"screens": screens}), "utf-8")
     # A relative path, because Qt splits its options at the colon of a Windows drive.
     settings = {
         "QT_QPA_PLATFORM": "offscreen:configfile=screens.json",

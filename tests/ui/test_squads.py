@@ -174,7 +174,7 @@ def test_a_missed_arrival_shows(me, clock):
 @pytest.mark.skipif(os.name != "posix", reason="the player is a shell script")
 def test_the_alarm_is_audible_and_repeats(me, clock, tmp_path, monkeypatch):
     player, heard = tmp_path / "campale-test-player", tmp_path / "heard"
-    player.write_text(f'#!/bin/sh\necho "$1" >> "{heard}"\n')
+    player.write_text(f'#!/bin/sh\necho "$1" >> "{heard}"\n', "utf-8")
     player.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     me.write("/aps1 sul posto")
@@ -183,8 +183,8 @@ def test_the_alarm_is_audible_and_repeats(me, clock, tmp_path, monkeypatch):
     assert not heard.exists()
     for count in (1, 2):
         clock.advance(1)
-        me.until(lambda n=count: heard.exists() and len(heard.read_text().splitlines()) == n)
-    with wave.open(heard.read_text().splitlines()[0]) as sound:
+        me.until(lambda n=count: heard.exists() and len(heard.read_text("utf-8").splitlines()) == n)
+    with wave.open(heard.read_text("utf-8").splitlines()[0]) as sound:
         assert sound.getnframes() > sound.getframerate()
         assert len(set(sound.readframes(2000))) > 100
 
@@ -238,7 +238,7 @@ def test_the_phase_sets_who_is_due_for_relief_and_a_squad_can_move(me, post, clo
 
 def test_squads_are_imported_through_a_preview_with_columns_reassigned(me, post, tmp_path):
     file = tmp_path / "arrivi.csv"
-    file.write_text("Chi;Comando;unità\nCIN 1;Terni;4\nCIN 2;Perugia;molti\n")
+    file.write_text("Chi;Comando;unità\nCIN 1;Terni;4\nCIN 2;Perugia;molti\n", "utf-8")
     me.press("Ctrl+3")
     me.other("Importa…")
     me.choose_file(file)

@@ -201,7 +201,7 @@ def test_the_logbook_goes_out_to_a_spreadsheet_and_a_bad_file_adds_nothing(me, p
     file = tmp_path / "carta.csv"
     rows = "Data;Orario;Descrizione\n12/03/2026;07:10;Dal modulo\n12/03/2026;{};Altra\n"
     for clock_time, said in (("25:60", "Riga 3"), ("07:20", "Importate 2 voci")):
-        file.write_text(rows.format(clock_time))
+        file.write_text(rows.format(clock_time), "utf-8")
         assert len(texts(post)) == 1
         me.push("Importa…")
         me.choose_file(file)
@@ -254,7 +254,7 @@ def test_a_bug_is_logged_and_shown_calmly(me, post):
         me.settle()
     assert "errore imprevisto" in me.sees
     assert "Traceback" not in me.sees
-    assert "ZeroDivisionError" in post.folder.errors.read_text()
+    assert "ZeroDivisionError" in post.folder.errors.read_text("utf-8")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGTERM")
