@@ -11,7 +11,8 @@ from app.cli import _console, _values
 from app.cli._exchange import export_file, import_file, output_option, say_imported, say_saved
 from app.cli._parsing import Group, option
 from app.cli._session import Session
-from app.domain import plan_wording, times
+from app.domain import _plan_wording as wording
+from app.domain import times
 from app.domain.channels import zone_name
 from app.domain.errors import Refused
 from app.domain.language import N_, _
@@ -59,7 +60,7 @@ def plan(session: Session, /, output: Path | None, **asked: Any) -> None:
 
         printout = draft_printout(session.post, found, session.progress)
         value["pdf"] = session.saved(output, jobs.save(session.post, printout, output))
-    session.warn(*plan_wording.findings(found))
+    session.warn(*wording.findings(found))
     session.answer(value, _plan_text(found))
 
 
@@ -93,7 +94,7 @@ def validate(
         target = struck.id if struck else ""
     with session.writing() as post:
         done = post.mobilisation.validate(found, session.signer(by, pin, override), target)
-        session.warn(*plan_wording.findings(done.value.issued.plan), *done.warnings)
+        session.warn(*wording.findings(done.value.issued.plan), *done.warnings)
         if not target:
             session.warn(_("Nessun posto attende i moduli: sceglilo con «mobilise send»."))
         session.answer(_order_json(done.value), _order_text(done.value))
@@ -183,7 +184,7 @@ def _plan(
 
         epicentre = locate(quake)
         if not epicentre.province:
-            raise Refused(f"{plan_wording.quake_title(quake)}. {epicentre.remark}")
+            raise Refused(f"{wording.quake_title(quake)}. {epicentre.remark}")
         session.warn(epicentre.remark)
         province = epicentre.province
     changes = tuple(Change(action, name) for action in Action for name in names[action.value])
@@ -202,7 +203,7 @@ def _chosen(file: Path, id: str | None) -> Quake:
     if len(found) == 1:
         return found[0]
     opening = _("Scegli un evento con --event-id. Il file ne ha {count}; i più forti:")
-    rows = [(each.id, plan_wording.quake_title(each)) for each in quakes[:_LISTED]]
+    rows = [(each.id, wording.quake_title(each)) for each in quakes[:_LISTED]]
     raise Refused(f"{opening.format(count=len(quakes))}\n{_console.table(rows)}")
 
 
@@ -265,7 +266,7 @@ def _table(modules: Iterable[Planned]) -> str:
                 each.name,
                 zone_name(each.comando),
                 str(each.people),
-                plan_wording.time_to_arrive(each),
+                wording.time_to_arrive(each),
             )
             for each in modules
         ]
@@ -281,11 +282,11 @@ def _plan_text(found: Plan) -> str:
             modules=len(found.modules),
             people=found.people,
         ),
-        _(plan_wording.FIRST_LEVEL) * (found.level == 1),
+        _(wording.FIRST_LEVEL) * (found.level == 1),
         _table(found.modules),
         f"{_('Altri moduli della regione colpita')}:" * bool(found.regional),
         _table(found.regional),
-        _(plan_wording.ESTIMATE) * found.estimated,
+        _(wording.ESTIMATE) * found.estimated,
     ]
     return "\n".join(filter(None, parts))
 

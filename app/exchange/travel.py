@@ -209,7 +209,7 @@ def _unit_of(cells: Sequence[_Cell]) -> Unit:
         raise Refused(
             _(
                 "Per queste distanze i numeri non sembrano né ore né minuti. Scrivi i tempi "
-                "come 2:30, oppure indica l'unità (--unit)."
+                "come 2:30, oppure indica l'unità."
             )
         )
     decimals = {each: re.sub(r"^[0-9]+[.,]?", "", each.text).rstrip("0") for each in cells}
@@ -219,7 +219,7 @@ def _unit_of(cells: Sequence[_Cell]) -> Unit:
             if digits not in ("", "5", "25"):
                 cause = _(
                     "non è chiaro se in «{text}» i decimali sono minuti o frazioni di ora. "
-                    "Scrivi i tempi come 2:30, oppure indica l'unità (--unit)."
+                    "Scrivi i tempi come 2:30, oppure indica l'unità."
                 )
                 raise Refused(located(cell.line, cell.sheet, cause.format(text=cell.text)))
     return Unit.HOURS

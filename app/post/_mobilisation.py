@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from app._bundled import RESOURCES
 from app.domain import _board_wording as say
-from app.domain import plan_wording
+from app.domain import _plan_wording as wording
 from app.domain.board import Done
 from app.domain.catalogue import read_record
 from app.domain.channels import needed_in, zone_name
@@ -94,7 +94,7 @@ class Mobilisation:
             if emergency.closed:
                 raise Refused(_("L'emergenza è chiusa: riaprila o aprine un'altra."))
             fresh = _propose(plan.draft, self._readiness._within(writer), _travel(writer)).plan
-            if changed := plan_wording.difference(plan, fresh):
+            if changed := wording.difference(plan, fresh):
                 message = _(
                     "Nel frattempo la prontezza o i tempi sono cambiati, e nulla è stato inviato. "
                     "{changes} Ricontrolla il piano."
@@ -214,8 +214,8 @@ def _line(desk: Desk, issued: OrderIssued) -> Entry:
         f"Bottone Rosso, livello {plan.level}; vittime stimate: {plan.draft.victims}",
         f"Validato da {signature.name}",
         say.labelled("Senza PIN", signature.override),
-        say.labelled("Modifiche al piano", plan_wording.changes(plan, str)),
-        *plan_wording.findings(plan, str),
+        say.labelled("Modifiche al piano", wording.changes(plan, str)),
+        *wording.findings(plan, str),
     )
     return Entry(
         desk.now,

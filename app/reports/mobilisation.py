@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
 
-from app.domain import plan_wording, times
+from app.domain import _plan_wording as wording
+from app.domain import times
 from app.domain.channels import Channel, region_of, zone_name
 from app.domain.mobilisation import Order, OrderIssued, Plan, Planned
 from app.domain.modules import find_module
@@ -60,8 +61,8 @@ def _printout(
     number = field("ORDINE N.", issued.number if issued else f"{DRAFT}, non validato")
     flow.add(*heading_strips(heading, field("DATA E ORA", when), number))
     _opening(flow, plan, issued)
-    findings = [remark(text) for text in plan_wording.findings(plan, str)]
-    if changes := plan_wording.changes(plan, str):
+    findings = [remark(text) for text in wording.findings(plan, str)]
+    if changes := wording.changes(plan, str):
         findings.append(remark(f"Modifiche al piano: {changes}."))
     block(flow, "Avvertenze (non fermano la mobilitazione)", findings or [remark("Nessuna.")])
     table(flow, "Canali radio", _CHANNELS, map(_channel, channels), "Nessun canale in elenco.")
@@ -98,7 +99,7 @@ def _opening(flow: Flow, plan: Plan, issued: OrderIssued | None) -> None:
     cells = [field("PROVINCIA COLPITA", place), *(field(k, str(v)) for k, v in figures.items())]
     strips = [strip((210, 92, 70, 70, 70), cells)]
     if quake := draft.quake:
-        strips.append(boxes([field(f"EVENTO INGV {quake.id}", plan_wording.quake_title(quake))]))
+        strips.append(boxes([field(f"EVENTO INGV {quake.id}", wording.quake_title(quake))]))
     text = (
         f"I moduli elencati partono subito per {place}. Dall'ingresso nella regione ({region}) "
         "restano in ascolto sul canale regionale, dove sapranno a quale centro di raccolta "
@@ -110,7 +111,7 @@ def _opening(flow: Flow, plan: Plan, issued: OrderIssued | None) -> None:
         text = "Proposta da valutare. Nessun modulo parte finché l'ordine non è validato."
     strips.append(strip((WIDTH,), [[Span(text, BODY)]]))
     note = "Gli arrivi sono al capoluogo, e comprendono il tempo per la partenza."
-    strips.append(remark(f"{note} {plan_wording.ESTIMATE}" if plan.estimated else note))
+    strips.append(remark(f"{note} {wording.ESTIMATE}" if plan.estimated else note))
     if issued:
         signer = issued.validated
         who = field("VALIDATO DA", signer.name)
@@ -129,7 +130,7 @@ def _rows(modules: Iterable[Planned], time: int) -> Iterator[Cells]:
             [Span(each.name, NARROW_STRONG)],
             lines(SMALL, kind.name if kind else each.type, late),
             [Span(str(each.people), NARROW)],
-            [Span(plan_wording.time_to_arrive(each), NARROW)],
+            [Span(wording.time_to_arrive(each), NARROW)],
             [Span(about + times.full_label(each.arrival(time)), NARROW)],
         ]
 

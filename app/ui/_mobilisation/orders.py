@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
-from app.domain import plan_wording, times
+from app.domain import _plan_wording as wording
+from app.domain import times
 from app.domain.board import Board
 from app.domain.channels import zone_name
 from app.domain.emergencies import Emergency
@@ -111,7 +112,7 @@ class Orders(BoardScreen):
             naming.joined(
                 each.name,
                 zone_name(each.comando),
-                plan_wording.time_to_arrive(each),
+                wording.time_to_arrive(each),
                 times.label_on(times.day_of(issued.time), each.arrival(issued.time)),
             )
             for each in plan.modules

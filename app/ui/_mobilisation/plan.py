@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 
-from app.domain import plan_wording
+from app.domain import _plan_wording as wording
 from app.domain.channels import zone_name
 from app.domain.comandi import find_province
 from app.domain.emergencies import Emergency
@@ -63,7 +63,7 @@ class PlanPage(Screen):
         self._timer = QTimer(self, interval=_POLL_MS)
         self.province = Field(_("Provincia colpita"), _("Rieti, RI"))
         self.province.offer([zone_name(code) for e in REGIONS.values() for code in e.provinces])
-        self.victims = Field(_("Vittime stimate"), _("Le stima chi decide"))
+        self.victims = Field(_("Vittime stimate"))
         views = (_("Nel piano"), "modules"), (_("Regione colpita"), "regional")
         self.view = Choice(_("Mostra"), [*views, (_("Da aggiungere"), "spare")])
         self.search = Field(_("Cerca"), f"{_('Cerca')}  {Key.SEARCH.label}")
@@ -78,6 +78,7 @@ class PlanPage(Screen):
             Action.ADD: Button(_("Metti nel piano"), partial(self._change, Action.ADD)),
         }
         self._add = Button(_("Aggiungi un modulo"), self._show_spare, icon="plus")
+        self._event = Button("", self._choose_file)
         self._undo = Button(_("Annulla la modifica"), self._take_back)
         self._print = Button(_("Stampa la bozza"), self.print, icon="printer")
         self._validate = Button(_("Valida…"), self.validate, "main")
@@ -122,11 +123,12 @@ class PlanPage(Screen):
 
     def validate(self) -> None:
         def begin(posts: list[Emergency]) -> None:
-            if self.proposal and self.proposal.plan.modules and self.isVisible():
+            if self._looking:  # What is on show may be the plan for an earlier keystroke.
+                self.validate()
+            elif self.proposal and self.proposal.plan.modules and self.isVisible():
                 self.validation.begin(self.proposal.plan, posts)
                 self.panels.open(self.validation)
 
-        # It queues behind any plan that is still being worked out.
         self.desk.reader.submit(self.desk.post.mobilisation.posts, begin, self.desk.report)
 
     def _arrange(self) -> None:
@@ -138,10 +140,7 @@ class PlanPage(Screen):
         self._quakes = QuakeChooser(self.panels.shut)
         self._travel: TravelPanel | None = None
         top = row((captioned(self.province), 3), (captioned(self.victims), 2))
-        for button in (
-            Button(_("File INGV…"), self._choose_file),
-            Button(_("Tempi di percorrenza"), self._open_travel),
-        ):
+        for button in (self._event, Button(_("Tempi di percorrenza"), self._open_travel)):
             top.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
         top.addStretch(1)
         modules = column(row(self.view, (self.search, 1)), (framed(self.list), 1))
@@ -201,6 +200,7 @@ class PlanPage(Screen):
                 field.blockSignals(True)
                 field.setText(text)
                 field.blockSignals(False)
+        self._event.rename(_("Togli l'evento") if new.quake else _("File INGV…"))
         has_news = new.victims or new.quake
         self.desk.drafts.put(self._draft_key, msgspec.json.encode(new).decode() if has_news else "")
         if self.panels.current is self.validation:
@@ -269,19 +269,15 @@ class PlanPage(Screen):
         if isinstance(found, CampaleError):
             self.proposal, self.list.empty = None, str(found)
             self.heading.setText(_("Bottone Rosso"))
-            text = plan_wording.quake_title(quake) if quake else plan_naming.introduction()
+            text = wording.quake_title(quake) if quake else plan_naming.introduction()
         else:
             self.proposal, plan = found, found.plan
             self._typed = replace(self._typed, changes=plan.draft.changes)
             said = list(found.lapsed)
-            if (
-                old
-                and old.plan.draft == draft
-                and (news := plan_wording.difference(old.plan, plan))
-            ):
+            if old and old.plan.draft == draft and (news := wording.difference(old.plan, plan)):
                 said.insert(0, f"{_('La prontezza o i tempi sono cambiati.')} {news}")
             elif old and draft and len(draft.changes) > len(old.plan.draft.changes) and not said:
-                self.remark.say(plan_wording.difference(old.plan, plan))
+                self.remark.say(wording.difference(old.plan, plan))
             if said:
                 self.remark.say(shortened(" ".join(said), _LONGEST_REMARK), "amber")
             self.heading.setText(plan_naming.totals(plan))
@@ -356,7 +352,10 @@ class PlanPage(Screen):
             self.desk.job(_("Lettura del file"), lambda _progress: read_quakes(path), self._offer)
 
         filters = [_("Eventi INGV (*.txt *.xml *.qml *.csv)"), _("Tutti i file (*)")]
-        picker.open_file(self, _("File INGV"), filters, read)
+        if self._typed.quake:
+            self._set(replace(self._typed, quake=None))
+        else:
+            picker.open_file(self, _("File INGV"), filters, read)
 
     def _offer(self, quakes: list[Quake]) -> None:
         if len(quakes) == 1:

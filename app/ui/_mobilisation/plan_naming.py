@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from app.domain import plan_wording
+from app.domain import _plan_wording as wording
 from app.domain.channels import zone_name
 from app.domain.language import _, ngettext
 from app.domain.mobilisation import Action, Plan, Planned
@@ -44,7 +44,7 @@ def module_item(plan: Plan, module: Planned, now: int) -> Item:
         module.name,
         module.name,
         detail,
-        plan_wording.time_to_arrive(module),
+        wording.time_to_arrive(module),
         "amber" if late or distant else "blue",
         joined(_("molto distante") * distant, arrival),
     )
@@ -59,12 +59,12 @@ def described(plan: Plan) -> str:
     ]
     quake, regional = plan.draft.quake, [each.name for each in plan.regional]
     sections = {
-        _("Evento INGV"): [plan_wording.quake_title(quake)] if quake else [],
-        _("Avvertenze"): plan_wording.findings(plan) or [_("Nessuna.")],
-        _("Modifiche al piano"): [plan_wording.changes(plan)],
-        _("Tempi"): [_(plan_wording.ESTIMATE) * plan.estimated],
-        _("Dispositivo"): [_(plan_wording.FIRST_LEVEL) * (plan.level == 1), *counts],
-        _("Altri moduli della regione colpita"): [plan_wording.some(regional)],
+        _("Evento INGV"): [wording.quake_title(quake)] if quake else [],
+        _("Avvertenze"): wording.findings(plan) or [_("Nessuna.")],
+        _("Modifiche al piano"): [wording.changes(plan)],
+        _("Tempi"): [_(wording.ESTIMATE) * plan.estimated],
+        _("Dispositivo"): [_(wording.FIRST_LEVEL) * (plan.level == 1), *counts],
+        _("Altri moduli della regione colpita"): [wording.some(regional)],
     }
     return "\n\n".join(
         "\n".join([title.upper(), *filter(None, lines)])

@@ -77,7 +77,7 @@ class TravelPanel(QFrame):
         form = column(self.state, self.outcome, *parts, self._forget, STRETCH)
         heading = title_row(Elided(_("Tempi di percorrenza"), "heading"), close)
         self.setLayout(column(heading, (scrolling(form), 1), margin=10))
-        self.setFocusProxy(load)
+        self.setFocusProxy(self.unit)
         desk.changed.connect(self._look)
         self._look()
 

@@ -1,0 +1,103 @@
+from app.domain.squads import Presence
+from app.ui._keys import Key
+from tests.mobilisation.ready import declare, declare_few
+from tests.mobilisation.test_files import HEADER, INLAND, OFFSHORE
+from tests.reports.reading import text_of
+from tests.ui.test_looks import faults
+
+
+def page_of(me):
+    return me.screen.page(me.screen.current)
+
+
+def previewed(me):
+    me.until(lambda: me.window.workplace.current is Key.PRINT and me.screen.preview.printout)
+    return text_of(me.screen.preview.printout.content)
+
+
+def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
+    declare_few(post)
+    me.press("Ctrl+Shift+B")
+    page = page_of(me)
+    me.write("3")
+    assert page.list.keys == ["MC.ASS-UMB-01", "MO.SAF-TOS-01", "MO.SOCC-SAR-01"]
+    assert "Livello 2 · 3 moduli · 22 unità" in me.sees
+    assert all(each.badge.startswith("≈") for each in page.list.items)
+    me.press("Ctrl+M")
+    assert "Nessun altro MC.ASS" in me.sees
+    me.press("Down", "Ctrl+M")
+    assert "Entrano: MO.SAF-LOM-01" in me.sees
+    me.press("Home", "Del")
+    assert "Carenza di MC.ASS: 0 su 1" in page.text.toPlainText()
+    me.push("Annulla la modifica")
+    me.press("Ctrl+N")
+    me.write("ancona")
+    me.press("Return", "Space")
+    assert "MO.SOCC: 2 su 20" in page.text.toPlainText()
+    me.press("Ctrl+P")
+    assert "BOZZA" in previewed(me)
+
+    me.press("Ctrl+Shift+B", "Ctrl+Return")
+    me.fill("Chi valida", "DV Gialli")
+    declare(post, "MO.SOCC-SAR-01 NU - unavailable")
+    me.until(lambda: "MO.SOCC-SAR-01" not in page.list.keys)
+    assert "cambiati. Escono: MO.SOCC-SAR-01" in me.sees
+    me.press("Ctrl+Return")
+    assert "nulla è stato inviato" in me.sees and post.mobilisation.orders() == []
+    assert list(faults(me)) == []
+    me.press("Esc", "Ctrl+Return")
+    me.fill("Chi valida", "DV Gialli")
+    me.pick("Posto che attende i moduli", "Questo posto")
+    me.press("End", "Ctrl+Return")
+    assert "MO.SAF-LOM-01" in previewed(me) and post.board.read().squads == {}
+
+    me.press("Ctrl+Shift+B")
+    assert (page.victims.text(), page.list.keys) == ("", [])
+    me.click("Ordini")
+    assert page_of(me).list.items[0].badge == "Senza posto"
+    me.press("Ctrl+M", "Ctrl+Return")
+    assert page_of(me).list.items[0].badge == "Moduli attesi"
+    assert {
+        each.name: each.presence for each in post.board.read().squads.values()
+    } == dict.fromkeys(("MC.ASS-UMB-01", "MO.SAF-LOM-01", "MO.SOCC-MAR-01"), Presence.EXPECTED)
+    me.press("Ctrl+P")
+    assert "Validato da DV Gialli" in previewed(me)
+
+
+def test_files_give_the_province_and_the_times_and_the_draft_outlives_the_window(
+    me, post, sit_at, tmp_path
+):
+    events, table = tmp_path / "eventi.txt", tmp_path / "tempi.csv"
+    events.write_text(HEADER + OFFSHORE + INLAND)
+    table.write_text(";PU;RI\nTerni;2,40;0,45\n")
+    declare_few(post)
+    me.press("Ctrl+Shift+B")
+    me.push("File INGV…")
+    me.choose_file(events)
+    me.press("Down", "Return")
+    assert "in mare o oltre confine" in me.sees
+    me.fill("Provincia colpita", "PU")
+    me.fill("Vittime stimate", "molte")
+    assert "serve un numero" in page_of(me).list.empty
+    me.replace("11")
+    me.push("Tempi di percorrenza")
+    me.push("Importa una tabella…")
+    me.choose_file(table)
+    assert "non è chiaro se in «2,40»" in me.sees
+    me.pick("I numeri senza unità sono", "ore e minuti")
+    me.push("Importa una tabella…")
+    me.choose_file(table)
+    me.notice_news()
+    assert {each.key: each.badge for each in page_of(me).list.items}["MC.ASS-UMB-01"] == "3 h 10"
+
+    me.close()
+    me = sit_at(post)
+    me.press("Ctrl+Shift+B")
+    assert "Livello 3" in me.sees and "Costa Marchigiana" in page_of(me).text.toPlainText()
+    me.push("Togli l'evento")
+    assert "Costa Marchigiana" not in page_of(me).text.toPlainText()
+    me.press("F2")
+    post.emergencies.open("Prova", exercise=True)
+    me.notice_news()
+    me.press("Ctrl+Shift+B")
+    assert (page_of(me).victims.text(), page_of(me).list.keys) == ("", [])
