@@ -73,8 +73,7 @@ def _credits(runtime: Path, version: str) -> list[notices.Credit]:
     )
     nsis = (
         "The installer and the uninstaller are made with the Nullsoft Scriptable Install System, "
-        "copyright Nullsoft and contributors, under the zlib/libpng licence. Its LZMA module is "
-        "under the Common Public License 1.0, with an exception for programs that link to it."
+        "copyright Nullsoft and contributors, under the zlib/libpng licence."
     )
     return [
         notices.Credit("Python", version, "PSF-2.0", python),

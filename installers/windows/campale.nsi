@@ -8,7 +8,7 @@ BrandingText "Campale ${VERSION}"
 ; An administrator is asked for only once «all users» is chosen.
 RequestExecutionLevel user
 ManifestDPIAware true
-SetCompressor /SOLID lzma
+SetCompressor zlib
 AllowSkipFiles off
 
 !include FileFunc.nsh
