@@ -79,10 +79,10 @@ def record(desk: Desk, said: Said) -> None:
         return
     text, records = worded
     key = _key(desk, said, text)
-    if said.meaning is Sense.EMERGENCY:
+    if is_emergency := said.meaning is Sense.EMERGENCY:
         fixes = desk.board.radio.fixes
         text = say.sentences(text, _where(locate(squad, fixes) if squad else fixes.get(said.radio)))
-    desk.write(text, *records, time=when, speaker=who, heard=key)
+    desk.write(text, *records, time=when, speaker=who, heard=key, is_event=is_emergency)
     origin = (said.heard.protocol.value, desk.book.seat.tag, desk.line, key)
     content = (said.status, said.text, str(said.meaning or ""), squad.id if squad else "")
     desk.keep(RadioHeard(said.radio, when, *origin, *content))
@@ -122,10 +122,21 @@ def _worded(
 
 
 def _key(desk: Desk, said: Said, text: str) -> str:
-    """It takes in the one before, so that a status that soon comes back is not its own twin."""
-    last = desk.board.radio.heard.get(said.radio, ())[-1:]
+    """It takes in the one before, so that a status that soon comes back is not its own twin.
+
+    Only one of its own sort: an emergency overtakes what waits, and a seat that is apart may word
+    a status otherwise. Neither must part the keys of all that follows.
+    """
+    sort = _sort(said.meaning, said.text)
+    earlier = desk.board.radio.heard.get(said.radio, ())
+    last = [each for each in earlier if _sort(each.meaning, each.text) == sort][-1:]
     before = [each.key for each in last if abs(said.heard.time - each.time) <= TWIN_SPAN]
     return sha256("\n".join((said.radio, *before, text)).encode()).hexdigest()[:16]
+
+
+def _sort(meaning: str | None, text: str) -> tuple[bool, str]:
+    """Emergencies are one sort and statuses another. Each free text is its own."""
+    return meaning == Sense.EMERGENCY, "" if meaning else text
 
 
 def _where(fix: Fix | None) -> str:

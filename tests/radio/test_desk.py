@@ -8,8 +8,9 @@ from app.domain import times
 from app.domain.calls import Overs, queue
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
-from app.domain.radio import VAN, DeliverySet, Heard
+from app.domain.radio import VAN, DeliverySet, Fix, Heard
 from app.domain.signals import Delivery, Kind, Protocol, Signal
+from app.domain.situation import Wanted
 from app.domain.squads import Status
 from app.post import Post
 from app.radio.receiver import Receiver
@@ -112,6 +113,31 @@ def test_two_seats_apart_show_one_line_once_they_meet(post, other, clock):
     assert post.board.read() == cold(other)
     on_paper = printed(post, hand_over(post)).entries.values()
     assert sum(bool(each.heard) for each in on_paper) == 4, "no entry is left off a sheet"
+
+
+@pytest.mark.parametrize("only_here", ["an emergency call", "an intervention", "a status"])
+def test_what_one_seat_alone_knows_does_not_double_the_text_that_follows(post, other, only_here):
+    if only_here == "an emergency call":  # It is recorded ahead of whatever waits.
+        hear(post, "1001", 0, emergency=True)
+    elif only_here == "an intervention":  # The line of the status names it.
+        post.interventions.assign(take(post), "APS 1")
+        hear(other, "1001", 2)
+    if only_here != "an emergency call":
+        hear(post, "1001", 2)
+    for seat in (post, other):
+        hear(seat, "1001", kind=Kind.TEXT, text="Servono puntelli")
+    meet(post, other)
+    assert sum("Servono puntelli" in each for each in by_radio(post)) == 1
+
+
+def test_an_emergency_call_that_overtakes_a_status_doubles_neither(post, other):
+    status, call = heard(post, "1001", 2), heard(post, "1001", 0, emergency=True)
+    post.radio.hear([status, call])
+    for each in (status, call):
+        other.radio.hear([each])
+    meet(post, other)
+    assert len(by_radio(post)) == 2
+    assert len(post.board.read().radio.emergencies) == 1
 
 
 def test_an_unknown_code_is_shown_as_sent_and_counts_once_it_is_known(post):
@@ -268,3 +294,24 @@ def test_the_order_in_which_traffic_syncs_does_not_matter(post, other, clock, tm
     assert said(post) == said(other)
     with Post(post.folder.root, clock=clock) as again:
         assert again.care.verify().ok
+
+
+def test_a_text_or_an_emergency_after_an_unknown_status_does_not_unsay_it(post, clock):
+    hear(post, "1001", 32_790)
+    clock.advance(1)
+    hear(post, "1001", kind=Kind.TEXT, text="Serve acqua")
+    hear(post, "1001", 0, emergency=True)
+    post.radio.map_code(32_790, "on-scene")
+    assert squad(post, "APS 1").status is Status.ON_SCENE
+
+
+def test_an_emergency_call_is_a_main_event_of_the_report_once(post, other, clock):
+    for seat in (post, other):
+        seat.radio.locate([Fix("1001", seat.now(), HERE)])
+        hear(seat, "1001", 0, emergency=True)
+        hear(seat, "1002", 2)
+    meet(post, other)
+    clock.advance(5)
+    [event] = post.situation.draw_up(Wanted()).highlights
+    assert event.text.startswith("CHIAMATA DI EMERGENZA: APS 1 (radio 1001)")
+    assert "42.62931, 13.28822" in event.text
