@@ -70,9 +70,9 @@ def _printout(
     for region in sorted(regions):
         own = [each for each in plan.modules if zone_name(region_of(each.comando)) == region]
         title = f"Da inviare: {region} – moduli {len(own)}, unità {sum(e.people for e in own)}"
-        table(flow, title, _MODULES, _rows(own, time))
+        table(flow, title, _MODULES, _rows(own, time, plan.distant))
     title = "Altri moduli della regione colpita: li invia la sua Direzione, fuori da quest'ordine"
-    table(flow, title, _MODULES, _rows(plan.regional, time))
+    table(flow, title, _MODULES, _rows(plan.regional, time, ()))
     if issued:
         status = f"Validato da {issued.validated.name} il {when}."
         title, name = "ORDINE DI MOBILITAZIONE", f"ordine di mobilitazione {issued.number}"
@@ -82,7 +82,8 @@ def _printout(
         name = f"bozza di mobilitazione {times.local(time):%Y-%m-%d %H%M}"
     if plan.estimated:
         status += " I tempi con ≈ sono stimati."
-    frame(heading, title, name[0].upper() + name[1:], status).put_on(flow.pages)
+    identity = f"Ordine n. {issued.number}" if issued else f"Bozza del {when}"
+    frame(heading, title, identity, status).put_on(flow.pages)
     content = write_pages(title.capitalize(), flow.pages, Meter(progress))
     return Printout(_name(heading, name), content)
 
@@ -121,14 +122,15 @@ def _opening(flow: Flow, plan: Plan, issued: OrderIssued | None) -> None:
     block(flow, "Mobilitazione immediata per sisma – Bottone Rosso", strips)
 
 
-def _rows(modules: Iterable[Planned], time: int) -> Iterator[Cells]:
+def _rows(modules: Iterable[Planned], time: int, distant: Sequence[str]) -> Iterator[Cells]:
     for each in sorted(modules, key=lambda e: (zone_name(e.comando), name_order(e.name))):
         kind, about = find_module(each.type), "≈ " * each.estimated
         late = f"Parte entro {duration(each.delay)}" * (each.delay > 60)
+        far = "► Molto distante" * (each.name in distant)
         yield [
             [Span(zone_name(each.comando), NARROW)],
             [Span(each.name, NARROW_STRONG)],
-            lines(SMALL, kind.name if kind else each.type, late),
+            lines(SMALL, kind.name if kind else each.type, late, far),
             [Span(str(each.people), NARROW)],
             [Span(wording.time_to_arrive(each), NARROW)],
             [Span(about + times.full_label(each.arrival(time)), NARROW)],

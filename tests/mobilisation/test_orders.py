@@ -45,7 +45,7 @@ def test_a_validated_order_is_frozen_printed_and_takes_its_crews(post, clock):
     arrival = times.full_label(squads["MO.SAF-TOS-01"].eta)
     wanted = ("TRLAZRI12032026", "Firenze (FI)", f"≈ {arrival}", "MO.SOCC: 1 su 20", "SUPREME")
     assert [text for text in (*SENT, *wanted, "Rieti 68", "stima") if text not in before] == []
-    assert "BOZZA" not in before
+    assert "BOZZA" not in before and before.count("► Molto distante") == 1
 
     clock.advance(90)
     post.channels.remove("Rieti")
