@@ -106,7 +106,7 @@ def _radio(link: LinkState) -> Check:
     if link.state is State.OFF:
         return result(Verdict.SKIPPED, _("È spento nelle impostazioni."))
     if link.state is not State.UP:
-        advice = _("Controlla cavo, alimentazione e porta nella pagina Radio.")
+        advice = _("Il collegamento si prova e si imposta nella pagina Radio.")
         return result(Verdict.FAILED, link.cause or f"{link.label}.", advice)
     if not link.proven:
         detail = _("{place} è aperto, ma non si è sentita nessuna radio.").format(place=link.place)

@@ -3,6 +3,7 @@
 import json
 import threading
 
+import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtPrintSupport import QPrinter
 
@@ -10,6 +11,7 @@ from app.domain.errors import CampaleError
 from app.radio._saved import SavedLinks
 from app.radio.simulator import Gateway
 from app.reports._pdfium import Document
+from app.ui import _launch
 from app.ui._keys import Key
 from app.ui._printing import printers
 from app.ui._staff import StaffScreen
@@ -104,6 +106,13 @@ def test_bugs_anywhere_leave_one_calm_notice_and_a_usable_logbook(me, post, tmp_
         "ZeroDivisionError",
     ]
     assert "riservata" not in text
+
+
+def test_a_window_that_cannot_be_built_says_so(post, monkeypatch):
+    monkeypatch.setattr(_launch, "Window", lambda post, home: 1 / 0)
+    with pytest.raises(CampaleError, match="campale diagnostics"):
+        _launch._open(post, None)
+    assert "ZeroDivisionError" in post.folder.errors.read_text("utf-8")
 
 
 def test_low_disk_and_a_missed_backup_are_warned_of_until_mended(sit_at, post, clock, monkeypatch):

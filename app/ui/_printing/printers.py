@@ -1,5 +1,9 @@
 """The system's printers. These calls can wait on the network: keep them off the window's thread."""
 
+import ctypes
+import sys
+from contextlib import suppress
+
 from PySide6.QtCore import QMarginsF, QRectF, QSizeF
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrinter, QPrinterInfo
@@ -12,6 +16,7 @@ from app.reports.jobs import Printout
 from app.ui._printing.preview import page_image
 
 _DPI = 300
+_FIRST_IPP_ERROR = 0x400
 
 
 def names() -> list[str]:
@@ -68,3 +73,21 @@ def send(printout: Printout, printer: QPrinter, copies: int, progress: Progress)
         ended = painter.end()
     if not ended or printer.printerState() == QPrinter.PrinterState.Error:
         raise CampaleError(_("La stampante non risponde."))
+    if printer.outputFormat() == QPrinter.OutputFormat.NativeFormat:
+        _check_queue(printer.printerName())
+
+
+def _check_queue(name: str) -> None:
+    if _cups_refused():
+        raise CampaleError(_("La stampante {name} ha rifiutato la stampa.").format(name=name))
+    if QPrinterInfo.printerInfo(name).state() == QPrinter.PrinterState.Error:
+        message = _("La stampante {name} è ferma: la stampa aspetta in coda finché non riparte.")
+        raise CampaleError(message.format(name=name))
+
+
+def _cups_refused() -> bool:
+    """Qt drops CUPS's answer to a job. The library keeps it, for this thread's latest request."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            return bool(ctypes.CDLL("libcups.so.2").cupsLastError() >= _FIRST_IPP_ERROR)
+    return False
