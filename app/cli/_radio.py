@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from app.cli import _console, _radio_links, _values
+from app.cli import _console, _radio_links, _radio_sending, _values
 from app.cli._parsing import Group, option
 from app.cli._radio_values import (
     Spoken,
@@ -145,5 +145,5 @@ def _answer_emergencies(session: Session) -> None:
     session.answer(value, _console.table(rows) or _("Nessuna chiamata di emergenza in attesa."))
 
 
-for _command in _radio_links.COMMANDS:
+for _command in (*_radio_links.COMMANDS, *_radio_sending.COMMANDS):
     radio.add_command(_command)

@@ -27,8 +27,8 @@ from app.cli._session import Session
 from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _
-from app.domain.radio import Heard, Outgoing
-from app.domain.signals import Delivery, Kind, Protocol, Signal
+from app.domain.radio import Heard
+from app.domain.signals import Signal
 from app.domain.text import fold
 from app.radio.settings import LinkSettings
 from app.radio.states import LinkState, State
@@ -37,25 +37,16 @@ if TYPE_CHECKING:
     from app.radio.service import Service
 
 _LOOK = 0.05
-_CONNECTING = 8
 _BACKUP_EVERY = 60
 _LISTED = 1000
-_CONFIRMING = (Protocol.TETRA, Protocol.MOTOTRBO)
 _seconds = option(
     "--seconds", type=_values.count, metavar="N", help=N_("Si ferma dopo tanti secondi.")
-)
-_patience = option(
-    "--seconds",
-    type=_values.count,
-    default="15",
-    metavar="N",
-    help=N_("Quanto attendere la consegna. Di norma 15."),
 )
 Wait = Callable[[float | None, Callable[[], bool]], None]
 
 
 @contextmanager
-def _interruptible() -> Iterator[Wait]:
+def interruptible() -> Iterator[Wait]:
     """Gives a wait, for some seconds or a condition, that Ctrl+C and SIGTERM end in good order."""
     asked: list[int] = []
 
@@ -73,11 +64,11 @@ def _interruptible() -> Iterator[Wait]:
 
 
 @contextmanager
-def _running(session: Session, *, saved: bool) -> Iterator[tuple["Service", Wait]]:
+def running(session: Session, *, saved: bool) -> Iterator[tuple["Service", Wait]]:
     from app.radio.service import Service
 
     service = Service(session.post, lambda: None)
-    with _interruptible() as wait:
+    with interruptible() as wait:
         service.start(saved=saved)
         try:
             session.warn(service.trouble)
@@ -158,7 +149,7 @@ def listen(
     [link] = checked([LinkSettings(chosen.protocol.upper(), chosen.protocol, url, **given(more))])
     session.board()
     with session.writing():
-        with _running(session, saved=False) as (service, wait):
+        with running(session, saved=False) as (service, wait):
             watch, file = _Watch(session, service), record and service.record(record)
             service.add_temporary(link)
             wait(seconds, watch.look)
@@ -246,70 +237,6 @@ def _answer_links(session: Session, links: list[LinkSettings]) -> None:
     session.answer([asdict(each) for each in links], text)
 
 
-@contextmanager
-def _connected(session: Session) -> Iterator[tuple["Service", Wait]]:
-    with _running(session, saved=True) as (service, wait):
-        wait(_CONNECTING, lambda: all(e.state is not State.CONNECTING for e in service.states()))
-        yield service, wait
-
-
-@click.command(
-    cls=Command,
-    help=N_("Invia un testo attraverso i collegamenti salvati, se la finestra non li sta usando."),
-)
-@click.argument("text")
-@option("--squad", metavar="NAME", help=N_("A questa squadra."))
-@option("--all", "to_all", is_flag=True, help=N_("A tutte le squadre in campo."))
-@_patience
-@click.pass_obj
-def send(session: Session, text: str, squad: str | None, to_all: bool, seconds: int) -> int:
-    def outgoing() -> Outgoing:
-        return session.board().radio.texts[sent.id]
-
-    if (squad is not None) == to_all:
-        raise click.UsageError(_("Scegli tra --squad e --all."))
-    session.board()
-    with session.writing():
-        with _connected(session) as (service, wait):
-            sent = service.send_text(squad, text)
-            ended = {Delivery.DELIVERED, Delivery.FAILED}
-            if not any(each.protocol in _CONFIRMING for each in service.settings()):
-                ended.add(Delivery.SENT)
-            wait(seconds, lambda: all(outgoing().state(each) in ended for each in sent.radios))
-        news = outgoing()
-        causes = {radio: each.cause for radio, each in news.states.items()}
-        return _answer_deliveries(
-            session, [(each, news.state(each), causes.get(each, "")) for each in sent.radios]
-        )
-
-
-@click.command("send-status", cls=Command, help=N_("Invia un numero di stato a una radio TETRA."))
-@click.argument("radio")
-@click.argument("status", type=_values.count)
-@_patience
-@click.pass_obj
-def send_status(session: Session, radio: str, status: int, seconds: int) -> int:
-    def news() -> tuple[Delivery, str]:
-        own = [s for e in service.traffic.lines() if (s := e.signal) and s.ticket == ticket]
-        return (
-            (own[-1].delivery, own[-1].text) if own and own[-1].delivery else (Delivery.QUEUED, "")
-        )
-
-    with _connected(session) as (service, wait):
-        ticket = service.send_status(radio, status)
-        wait(seconds, lambda: news()[0] is not Delivery.QUEUED)
-    return _answer_deliveries(session, [(radio, *news())])
-
-
-def _answer_deliveries(session: Session, outcomes: list[tuple[str, Delivery, str]]) -> int:
-    value = [{"radio": radio, "state": state, "cause": cause} for radio, state, cause in outcomes]
-    news = [Signal(Kind.DELIVERY, to, text=cause, delivery=state) for to, state, cause in outcomes]
-    session.answer(value, _console.table([signal_cells(each) for each in news]))
-    failed = [each for each in news if each.delivery in (Delivery.FAILED, Delivery.QUEUED)]
-    session.warn(*(": ".join(signal_cells(each)) for each in failed))
-    return int(bool(failed))
-
-
 @click.command(
     cls=Command,
     help=N_("Decodifica di nuovo una registrazione. Entra nel diario solo in un'esercitazione."),
@@ -319,7 +246,7 @@ def _answer_deliveries(session: Session, outcomes: list[tuple[str, Delivery, str
 @click.pass_obj
 def replay(session: Session, file: Path, paced: bool) -> None:
     heard: list[Heard] = []
-    with _running(session, saved=False) as (service, wait):
+    with running(session, saved=False) as (service, wait):
         played = service.replay(file, paced=paced, each=heard.append)
         wait(None, lambda: not played.running)
     if trouble := played.trouble or service.receiver.trouble:
@@ -365,7 +292,7 @@ def simulate(
         session.warn(_("Nessuna squadra in campo ha una radio nella sua scheda."))
     if not session.post.radio.codes():
         session.warn(_("Senza codici le squadre non inviano stati: usa «radio map»."))
-    with _interruptible() as wait, ExitStack() as stack:
+    with interruptible() as wait, ExitStack() as stack:
         try:
             gateway = stack.enter_context(Gateway(chosen.protocol, port=port, **given(more)))
         except OSError as error:
@@ -379,4 +306,4 @@ def simulate(
         wait(seconds, lambda: False)
 
 
-COMMANDS: list[click.Command] = [listen, ports, link, send, send_status, replay, simulate]
+COMMANDS: list[click.Command] = [listen, ports, link, replay, simulate]

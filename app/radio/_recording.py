@@ -18,6 +18,8 @@ MAX_BYTES = 50 * 2**20
 HEADING = b'{"campale":"radio-traffic","version":1}'
 _LONGEST_LINE = 2**17
 _MOST_LINKS = 64
+_EARLIEST = 10**11
+"""1973 in milliseconds, and far beyond any time in seconds."""
 
 
 class Frame(Struct, frozen=True, omit_defaults=True):
@@ -95,6 +97,9 @@ def read_frames(path: Path) -> Iterator[Frame]:
                     if not line.endswith(b"\n") and len(line) < _LONGEST_LINE:
                         return
                     raise _damaged(path, number) from None
+                if frame.time < _EARLIEST:
+                    message = _("{path}, riga {line}: «time» va in millisecondi dal 1970.")
+                    raise Refused(message.format(path=path, line=number))
                 if frame.settings:
                     known.add(frame.link)
                 if frame.link not in known or len(known) > _MOST_LINKS:

@@ -82,11 +82,16 @@ def _is_there(device: str) -> bool:
     return any(_same(each.device, device) for each in serial_ports())
 
 
+class _Keeping(serial.Serial):
+    def _reset_input_buffer(self) -> None:
+        """On POSIX, opening would discard what a virtual port has been holding for its reader."""
+
+
 class SerialWire(Wire):
     def __init__(self, device: str, settings: LinkSettings) -> None:
         self.place = device
         try:
-            self._port = serial.Serial(
+            self._port = _Keeping(
                 device,
                 settings.speed,
                 rtscts=settings.flow_control,

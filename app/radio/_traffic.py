@@ -69,6 +69,18 @@ class Traffic:
             own.append(
                 Line(number, self.now(), name, protocol, data, signal, outgoing, tap.replayed)
             )
+            _fold_idle_talk(own)
+
+
+def _fold_idle_talk(lines: deque[Line]) -> None:
+    """Of a keep-alive and its answer only the latest stay, or they would push the calls out."""
+    if len(lines) >= 4:
+        said = [
+            (each.data, each.outgoing, each.signal) for each in (lines[i] for i in range(-4, 0))
+        ]
+        (_asked, outgoing, _none), (_answer, echoed, signal) = said[:2]
+        if said[:2] == said[2:] and outgoing and not echoed and signal is None:
+            del lines[-3], lines[-3]
 
 
 class Tap:

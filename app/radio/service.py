@@ -10,10 +10,11 @@ from app.domain import times
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.radio import Heard, TextSent
-from app.domain.signals import Protocol, radio_key
+from app.domain.signals import Delivery, Protocol, radio_key
 from app.domain.text import clean_name
 from app.post import Post
 from app.radio._asking import Questions
+from app.radio._errands import Runner
 from app.radio._link import Link, Order, Outlets, failure
 from app.radio._opening import Opener
 from app.radio._recording import MAX_BYTES, Recorder
@@ -125,6 +126,13 @@ class Service:
         link.send(Order(ticket, spelt, status))
         return ticket
 
+    def delivery(self, ticket: str) -> tuple[Delivery, str]:
+        """The latest news of a status that was sent, and the cause of a failure."""
+        for line in reversed(self.traffic.lines()):
+            if (signal := line.signal) and signal.ticket == ticket and signal.delivery:
+                return signal.delivery, signal.text
+        return Delivery.QUEUED, ""
+
     def record(self, path: Path | None = None, limit: int = MAX_BYTES) -> Path:
         """Raw traffic, into a new file: by default one in the data folder."""
         if path is None:
@@ -182,9 +190,11 @@ class Service:
         return Link(settings, opener, self._outlets, temporary)
 
     def _watch(self) -> None:
-        """A command may change the links, or ask how they are, while the window is open."""
+        """A command may change the links, ask how they are or send, while the window is open."""
+        errands = Runner(self._post.folder.radio, self)
         while not self._stopping.wait(_LOOK_EVERY):
             self._reload()
+            errands.look(self._post.now())
             if all(each.state is not State.CONNECTING for each in self.states()):
                 Questions(self._post.folder.radio).answer(self.reading)
 

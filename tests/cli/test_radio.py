@@ -132,6 +132,21 @@ def test_send_reports_each_radio(campale):
         assert ("1001", "Rientrare") in gateway.received
 
 
+def test_the_window_sends_for_a_command_while_it_holds_the_links(campale, post, monkeypatch):
+    monkeypatch.setattr("app.radio.service._LOOK_EVERY", 0.02)
+    campale("squad", "add", "APS 1", "--radio", "1001")
+    post.claim_window()
+    with Gateway("tetra") as gateway, running(post, link("tetra", gateway.url)) as window:
+        window.reaches("up")
+        assert campale("radio", "send", "--squad", "aps1", "Rientrare")[0]["state"] == "delivered"
+        assert campale("radio", "send-status", "1001", "32770")[0]["state"] == "sent"
+        assert "SAF 7" in campale.refusal("radio", "send", "--squad", "SAF 7", "Rientrare")
+    monkeypatch.setattr("app.cli._radio_sending._WINDOW_TAKES", 0)
+    assert "nulla è stato inviato" in campale.refusal("radio", "send", "--all", "Uscire")
+    assert [text for _radio, text in gateway.received].count("Rientrare") == 1
+    assert not [*post.folder.radio.glob("*.errand"), *post.folder.radio.glob("*.receipt")]
+
+
 def test_the_simulator_serves_an_exercise_only(campale, post):
     port = free_port()
     simulate = ("radio", "simulate", "--protocol", "tetra", "--port", port, "--pause", "0")

@@ -241,3 +241,11 @@ def test_rfc2217_keeps_what_comes_early_and_strips_telnet_wherever_reads_are_cut
 def test_a_bad_address_is_refused_with_an_example_or_its_cause(protocol, url, cause):
     with pytest.raises(Refused, match=cause):
         parse_address(url, Protocol(protocol))
+
+
+@posix
+def test_what_a_virtual_port_held_before_it_was_opened_is_heard(post):
+    with Terminal() as terminal:
+        terminal.write(status_frame(1001, 32_770))
+        with running(post, link("tetra", terminal.device)) as station:
+            assert until(station.signals)[0].status == 32_770

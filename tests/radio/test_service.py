@@ -1,5 +1,7 @@
 """Saving links, sending through them, and recording and replaying what they carry."""
 
+import re
+
 import pytest
 
 from app.domain.coordinates import Point
@@ -8,7 +10,10 @@ from app.domain.signals import Delivery, Kind
 from app.domain.squads import Card, Status
 from app.post import Post
 from app.radio import service as service_module
+from app.radio._errands import Errand, leave
 from app.radio._saved import SavedLinks
+from app.radio._traffic import KEPT, Traffic
+from app.radio.codecs.base import Packet
 from app.radio.simulator import Gateway
 from tests.radio.station import HOST, free_port, lines, link, running, until
 
@@ -152,6 +157,7 @@ def test_a_damaged_recording_is_refused_whole_but_a_cut_one_plays(post, recordin
             (b"", "non è una registrazione"),
             (whole + b"[" * 5000 + b"\n", "danneggiata"),
             (heading + b'\n{"time":1,"link":"?","data":""}\n', "riga 2"),
+            (re.sub(rb'("time":\d+)\d{3}', rb"\1", whole), "riga 2: «time» va in millisecondi"),
             (heading + b"\n" + b"x" * 200_000, "riga 2"),
         ):
             file.write_bytes(content)
@@ -179,3 +185,22 @@ def test_a_recording_stops_at_its_limit_and_the_ring_stays_bounded(post, tmp_pat
         assert len(station.traffic.lines()) == 20
     assert (path.name, path.stat().st_size <= 1000) == ("raw (2).jsonl", True)
     assert (tmp_path / "raw.jsonl").read_text("utf-8") == "di ieri"
+
+
+def test_keep_alives_do_not_push_the_rest_out_of_the_traffic(post):
+    traffic = Traffic(post.now)
+    tap = traffic.tap(link("tetra", "COM9"))
+    for command in [b"ATE0\r"] + [b"AT\r"] * KEPT:
+        tap.sent(Packet(command))
+        tap.received(Packet(b"OK\r\n"))
+        tap.pause()
+    assert [each.data.strip() for each in traffic.lines()] == [b"ATE0", b"OK", b"AT", b"OK"]
+
+
+def test_an_order_that_a_killed_command_left_behind_is_never_sent(post, clock, monkeypatch):
+    monkeypatch.setattr(service_module, "_LOOK_EVERY", 0.02)
+    with leave(post.folder.radio, Errand(post.now(), None, "Evacuare")) as left:
+        clock.advance(1)
+        with running(post):
+            until(lambda: not list(post.folder.radio.glob("*.errand")))
+        assert left.receipt() is None, "not even tried"
