@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from app.domain import _board_wording as say
 from app.domain import geometry, times
 from app.domain.areas import AREA_NAMES, Area, AreaKind, Shape, area_title
-from app.domain.coordinates import format_point
+from app.domain.coordinates import Form, Point, format_point
+from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.registers import Kept
 
@@ -31,6 +32,13 @@ def extent(shape: Shape) -> str:
     if shape.polygons:
         return ground(geometry.area(shape))
     return way(geometry.length(shape)) if shape.lines else ""
+
+
+def coordinates(point: Point, form: Form) -> str:
+    try:
+        return format_point(point, form)
+    except Refused:  # The grids stop short of the poles.
+        return format_point(point)
 
 
 def position(shape: Shape) -> str:

@@ -73,6 +73,7 @@ class Desk:
         speaker: str = "",
         amends: Amendment | None = None,
         heard: str = "",
+        is_event: bool = False,
     ) -> None:
         """The diario line comes first: a squad's message finds its line as the event before it."""
         entry = Entry(
@@ -81,7 +82,7 @@ class Desk:
             OPERATIONS,
             text,
             self.by,
-            Kind.COMMUNICATION if speaker else Kind.EVENT,
+            Kind.COMMUNICATION if speaker and not is_event else Kind.EVENT,
             speaker or _ROOM,
             amends=amends,
             automatic=True,

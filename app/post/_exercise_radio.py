@@ -37,4 +37,12 @@ class Hear(Step, frozen=True, tag="hear"):
         stage.post.radio.hear([Heard(stage.time, "", Protocol.TETRA, signal)])
 
 
-RadioStep = Codes | Positions | Hear
+class Channels(Step, frozen=True, tag="channels"):
+    uses: dict[str, str]
+
+    def play(self, stage: Stage) -> None:
+        for name, use in self.uses.items():
+            stage.post.channels.plan(name, use)
+
+
+RadioStep = Codes | Positions | Hear | Channels

@@ -228,7 +228,8 @@ class Radio:
         with self._boards._desk() as desk:
             codes, done = _codes(desk.writer), set()
             for radio, heard in desk.board.radio.heard.items():
-                last, squad = heard[-1], owner_of(desk.board.squads, radio)
+                statuses = (each for each in reversed(heard) if _may_be_a_status(each, codes))
+                last, squad = next(statuses, heard[-1]), owner_of(desk.board.squads, radio)
                 if not (squad and was_unknown(last) and 0 <= desk.now - last.time <= _STILL_TRUE):
                     continue
                 sent = last.text if last.status is None else last.status
@@ -237,6 +238,16 @@ class Radio:
                 if isinstance(meaning, Status) and is_latest:
                     done.add(squad.id)
                     record_message(desk, squad, meaning, last.time, None, "")
+
+
+def _may_be_a_status(heard: RadioHeard, codes: list[Code]) -> bool:
+    """A text or a call that came after a status does not unsay it."""
+    if heard.meaning == Sense.EMERGENCY:
+        return False
+    meaning = meaning_of(
+        codes, heard.protocol, heard.text if heard.status is None else heard.status
+    )
+    return isinstance(meaning, Status) or (meaning is None and heard.status is not None)
 
 
 def _said_since(squad: Squad, time: int) -> bool:

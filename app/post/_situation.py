@@ -37,6 +37,7 @@ from app.domain.watch import WATCH_AHEAD
 from app.post._board import Boards, check_instant
 from app.post._logbook import Logbook
 from app.post._neighbours import Neighbours
+from app.post._repeats import without_repeats
 from app.store import _entries, _events, _facts
 from app.store._store import Reader, Store
 
@@ -286,19 +287,20 @@ def _staffed(
 
 
 def _highlights(reader: Reader, source: _Source, report: SituationReport) -> list[Highlight]:
-    """Events and decisions that someone wrote and that still stand."""
+    """Events and decisions that someone wrote and that still stand, and emergency calls."""
     book = Logbook(reader, source.emergency.id)
     page = partial(_entries.page, after=(report.start, -1, ""), before=(report.end, -1, ""))
     typed = [
         each
         for kind in (Kind.EVENT, Kind.DECISION)
         for each in page(book.connection, book.scopes, Filter(kind=kind))
-        if not (each.entry.automatic or each.placeholder)
+        if (each.entry.heard or not each.entry.automatic)
+        and not each.placeholder
         and not (each.entry.amends and each.entry.amends.strike)
     ]
     return [
         Highlight(line.id, line.entry.time, line.post, line.entry.text, line.entry.decided_by)
-        for line in book.lines(typed, sheets=False)
+        for line in without_repeats(book, book.lines(typed, sheets=False))
         if not line.amended_by
     ]
 

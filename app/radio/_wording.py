@@ -1,6 +1,7 @@
 """Signals and raw bytes in words, for the set-up page and the command line."""
 
-from app.domain.coordinates import Form, format_point
+from app.domain._area_wording import coordinates
+from app.domain.coordinates import Form
 from app.domain.language import _
 from app.domain.signals import TONE_PROTOCOLS, Delivery, Kind, Protocol, Signal
 
@@ -20,7 +21,7 @@ def describe(signal: Signal, form: Form = Form.DECIMAL) -> str:
     if signal.status is not None:
         parts.append(_("stato {status}").format(status=signal.status))
     if signal.point:
-        parts.append(format_point(signal.point, form))
+        parts.append(coordinates(signal.point, form))
     elif signal.kind not in (Kind.STATUS, Kind.TEXT):
         parts.append(_kind_name(signal))
     if signal.text:

@@ -106,6 +106,10 @@ def test_an_emergency_reaches_a_seat_that_has_no_radio(me, air, post, sit_at, tm
     colleague.until(lambda: "EMERGENZA · APS 3" in colleague.sees)
     assert "Ultima posizione: 42.629" in colleague.sees
     colleague.press("F12")
+    assert (
+        "Emergenza di APS 3 presa in carico: ora chiamala. Ultima posizione: 42.629"
+        in colleague.sees
+    )
     meet(post, colleague.post)
     me.until(lambda: "EMERGENZA · APS 3" not in me.sees)
 

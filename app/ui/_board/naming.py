@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from app.domain import times
-from app.domain._area_wording import zone_names
+from app.domain._area_wording import coordinates, zone_names
 from app.domain.board import Board, Step
 from app.domain.coordinates import Form, format_point
 from app.domain.forces import relief
@@ -64,7 +64,7 @@ def position(fix: Fix, form: Form, now: int) -> str:
     minutes = max(now - fix.time, 0) // times.MINUTE
     age = _("{span} fa").format(span=span(minutes)) if minutes else _("adesso")
     error = f" ±{fix.accuracy} m" if fix.accuracy else ""
-    return f"{format_point(fix.point, form)}{error} ({age})"
+    return f"{coordinates(fix.point, form)}{error} ({age})"
 
 
 def forces_line(board: Board) -> str:

@@ -8,6 +8,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAccessible, QAccessibleAnnouncementEvent
 from PySide6.QtWidgets import QApplication, QFrame
 
+from app.domain import times
+from app.domain._area_wording import coordinates
 from app.domain.coordinates import Form, Point
 from app.domain.errors import CampaleError
 from app.domain.language import _, ngettext
@@ -19,6 +21,8 @@ from app.ui._keys import Key
 from app.ui._kit.controls import Button, Elided, Label, restyle
 from app.ui._kit.layouts import column, row
 from app.ui._kit.sound import Siren
+from app.ui._notices import Action
+from app.ui._radio import wording
 
 _BEAT_MS = 700
 _BEATS_BETWEEN_SOUNDS = 4
@@ -62,6 +66,10 @@ class MaydayBanner(QFrame):
 
         def done(_result: object) -> None:
             self._taking = False
+            # The key that stops the siren is pressed before the banner has been read.
+            message = _("Emergenza di {who} presa in carico: ora chiamala. {where}")
+            action = Action(_("Mappa"), partial(self._show_point, fix.point)) if fix else None
+            self._desk.notices.warn(f"mayday:{radio}", message.format(who=who, where=where), action)
 
         def failed(error: CampaleError) -> None:
             self._taking = False
@@ -71,6 +79,8 @@ class MaydayBanner(QFrame):
 
         if self.calls and not self._taking:
             self._taking, radio = True, self.calls[0].radio
+            who = wording.caller(owner_of(self._desk.board.squads, radio), radio)
+            where, fix = self._last_known(), self._fix
             if any(each.radio == radio for each in self._desk.board.radio.emergencies):
                 self._desk.write(partial(self._desk.post.radio.acknowledge, radio), done, failed)
             else:
@@ -121,6 +131,14 @@ class MaydayBanner(QFrame):
         self._map.setVisible(self._fix is not None)
         more = len(self.calls) - 1
         self.others.setText(ngettext("e un'altra", "e altre {n}", more) if more else "")
+
+    def _last_known(self) -> str:
+        """With its time and not its age, since a notice does not tick."""
+        if self._fix is None:
+            return _("Posizione non nota")
+        point = coordinates(self._fix.point, self._form())
+        position = f"{point} ({times.clock_label(self._fix.time)})"
+        return _("Ultima posizione: {position}").format(position=position)
 
     def _beat(self) -> None:
         if self._beats % _BEATS_BETWEEN_SOUNDS == 0 and self.calls[0].radio not in self._hushed:

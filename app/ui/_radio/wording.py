@@ -51,6 +51,14 @@ def outcome(text: Outgoing, now: int) -> tuple[str, str]:
     return delivery(text, worst, now)
 
 
+def _of_the_radio(link: LinkState) -> str:
+    """A link's own label is masculine, and «Radio» is not."""
+    if link.state is State.UP and link.proven:
+        return _("collegata")
+    said = {State.DOWN: _("interrotta"), State.SILENT: _("non risponde")}
+    return said.get(link.state) or link.label.lower()
+
+
 def summary(states: Sequence[LinkState], waiting: int) -> Summary | None:
     """For the header."""
     on = [each for each in states if each.state is not State.OFF]
@@ -60,7 +68,7 @@ def summary(states: Sequence[LinkState], waiting: int) -> Summary | None:
     title = ngettext("Radio: {n} in coda", "Radio: {n} in coda", waiting) if waiting else _("Radio")
     detail = _("{up} di {count} attive").format(up=up, count=len(on))
     if len(states) == 1 or not on:
-        detail = on[0].label.lower() if on else _("da un'altra postazione")
+        detail = _of_the_radio(on[0]) if on else _("da un'altra postazione")
     if any(each.is_lost for each in on):
         return Summary(title, detail, "access-point-off", "amber")
     return Summary(title, detail, "radio-tower", "green" * (bool(on) and up == len(on)))
