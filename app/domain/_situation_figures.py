@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from msgspec.structs import replace
 
 from app.domain import camps, times
+from app.domain._area_wording import grouped
 from app.domain._board_wording import counted
 from app.domain._situation_course import Moment
 from app.domain.areas import Area, AreaKind, area_title
@@ -137,8 +138,8 @@ def _crowding(areas: Iterable[Area]) -> Iterator[str]:
             if due.free_beds < 0:
                 yield f"{area_title(area)}: posti letto mancanti {-due.free_beds}."
             if due.cramped:
-                least = due.size.least_ground
-                yield f"{area_title(area)}: {due.ground:.0f} m², ne servono almeno {least}."
+                ground, least = grouped(due.ground or 0), grouped(due.size.least_ground)
+                yield f"{area_title(area)}: {ground} m², ne servono almeno {least}."
 
 
 def _asked(board: Board, start: int) -> Iterator[str]:

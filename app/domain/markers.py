@@ -1,7 +1,7 @@
 """What stands at a point on the map, and how crowds of them are grouped. No personal details."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 from functools import cache
 
@@ -11,7 +11,7 @@ from app.domain.areas import AreaKind
 from app.domain.board import Board
 from app.domain.coordinates import Point
 from app.domain.interventions import CLOSED, Priority, State
-from app.domain.language import _
+from app.domain.language import N_, _
 from app.domain.projection import TILE, project
 from app.domain.radio import VAN, Fix, locate, owner_of
 from app.domain.signals import radio_key
@@ -70,8 +70,11 @@ class Cluster(Struct, frozen=True, gc=False):
 
 
 def markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
-    """Squads, van and interventions that have a position, what most needs attention first."""
-    return radio_markers(board, fixes, now) + intervention_markers(board)
+    """Squads, van and interventions that have a position, what most needs attention first.
+
+    Their labels are for paper, and so in Italian.
+    """
+    return radio_markers(board, fixes, now, N_) + intervention_markers(board)
 
 
 def intervention_markers(board: Board) -> list[Marker]:
@@ -94,7 +97,9 @@ def intervention_markers(board: Board) -> list[Marker]:
     return sorted(found, key=lambda m: (m.closed, not m.urgent, m.state is not State.WAITING))
 
 
-def radio_markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Marker]:
+def radio_markers(
+    board: Board, fixes: Mapping[str, Fix], now: int, say: Callable[[str], str] = _
+) -> list[Marker]:
     """The van, the squads that have not left, and any radio whose emergency call is open."""
 
     def marker(kind: MarkerKind, id: str, label: str, fix: Fix, status: Status | None) -> Marker:
@@ -119,9 +124,11 @@ def radio_markers(board: Board, fixes: Mapping[str, Fix], now: int) -> list[Mark
             found.append(marker(MarkerKind.SQUAD, squad.id, squad.name, fix, squad.status))
     for id in sorted(calls.keys() - board.squads.keys()):
         if fix := fixes.get(id):
-            found.append(marker(MarkerKind.SQUAD, id, _("Radio {id}").format(id=id), fix, None))
+            found.append(
+                marker(MarkerKind.SQUAD, id, say(N_("Radio {id}")).format(id=id), fix, None)
+            )
     if fix := fixes.get(VAN):
-        found.append(marker(MarkerKind.VAN, VAN, _("Furgone"), fix, None))
+        found.append(marker(MarkerKind.VAN, VAN, say(N_("Furgone")), fix, None))
     return sorted(found, key=lambda each: (not each.emergency, each.stale))
 
 

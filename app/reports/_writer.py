@@ -50,6 +50,17 @@ class Writer:
         self._canvas.setTitle(title)
         self._files: dict[str, PDFStream] = {}
 
+    def draw_sized(
+        self, page: Page, size: tuple[float, float], drawing: "Flowable", x: float, y: float
+    ) -> None:
+        """On a sheet of another size, with a drawing placed from its lower left corner."""
+        self._canvas.setPageSize(size)
+        drawing.drawOn(self._canvas, x, y)
+        # A page's marks count from the top of an upright A4 sheet.
+        self._canvas.translate(0, size[1] - PAGE_HEIGHT)
+        self.draw(page)
+        self._canvas.setPageSize((PAGE_WIDTH, PAGE_HEIGHT))
+
     def place(self, drawing: "Flowable", x: float, bottom: float) -> None:
         """On the page that is drawn next. `bottom` counts from its top, like every mark."""
         drawing.drawOn(self._canvas, x, PAGE_HEIGHT - bottom)

@@ -16,7 +16,7 @@ from app.reports._layout1._flow import GAP, LEFT, TOP
 from app.reports._layout1._text import clip, measure
 from app.reports._map import extent, map_drawing
 from app.reports._map_pen import ring_of
-from app.reports._marks import PAGE_HEIGHT, Page, Rule, Style, Text
+from app.reports._marks import Page, Rule, Style, Text
 from app.reports._writer import Writer
 from app.reports.jobs import Printout, _name
 
@@ -50,12 +50,7 @@ def map_printout(
     page, top = _headed(heading, now, int(width - LEFT - _RIGHT), height)
     drawing = map_drawing(board, fixes, now, width - LEFT - _RIGHT, height - top - _FOOT, bounds)
     writer = Writer("Mappa della situazione")
-    canvas = writer._canvas
-    canvas.setPageSize((width, height))
-    drawing.drawOn(canvas, LEFT, _FOOT)
-    # A page's marks count from the top of an upright A4 sheet.
-    canvas.translate(0, height - PAGE_HEIGHT)
-    writer.draw(page)
+    writer.draw_sized(page, (width, height), drawing, LEFT, _FOOT)
     stamp = f"{times.local(now):%Y-%m-%d %H%M}"
     return Printout(_name(heading, "mappa", paper.upper(), stamp), writer.finish())
 

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
@@ -12,12 +13,13 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from app.domain import language
 from app.domain.areas import Area, AreaKind, AreaSet, Shape
 from app.domain.coordinates import Form, Point, distance, format_point
 from app.domain.geometry import circle
 from app.domain.interventions import Request
-from app.domain.markers import MarkerKind
-from app.domain.radio import Fix, Heard
+from app.domain.markers import MarkerKind, markers
+from app.domain.radio import VAN, Fix, Heard
 from app.domain.signals import Kind, Protocol, Signal
 from app.domain.squads import Card
 from app.domain.times import MINUTE
@@ -26,6 +28,7 @@ from app.post.basemap import outlines
 from app.post.places import comune_at
 from app.ui._keys import Key
 from app.ui._kit.theme import ALARM
+from app.ui._map.area_wording import numerals
 from app.ui._map.style import Style
 from tests.map.test_shared_parts import holds
 from tests.map.tile_files import mbtiles, picture
@@ -291,3 +294,23 @@ def test_the_campi_flegrei_interventions_are_drawn_in_their_comuni(sit_at, post)
     at_sea = [(x, y) for x, y in members if not holds(drawn, x, y)]
     inland = 100 / scene.view.metres_per_pixel
     assert len(at_sea) <= 8 and all(holds(drawn, x, y - inland) for x, y in at_sea)
+
+
+def test_a_map_first_seen_empty_shows_what_has_come_at_the_next_visit(me, post):
+    view = at_map(me)
+    post.areas.add(Area("Centro", AreaKind.RED_ZONE, circle(TOWN, 300)))
+    me.notice_news()
+    assert view.viewport.zoom < 7
+    me.press("F2")
+    assert at_map(me).viewport.zoom > 13
+    assert distance(view.viewport.centre, TOWN) < 20
+
+
+def test_english_has_its_own_decimal_marks_but_paper_stays_italian(post):
+    post.radio.locate([Fix(VAN, post.now(), TOWN)])
+    board = post.board.read()
+    assert (numerals("190.721"), numerals("1,5")) == ("190.721", "1,5")
+    english = {"1.000,5": "1,000.5", "Furgone": "Van"}
+    language.install(SimpleNamespace(gettext=lambda message: english.get(message, message)))
+    assert (numerals("190.721"), numerals("1,5")) == ("190,721", "1.5")
+    assert [each.label for each in markers(board, board.radio.fixes, post.now())] == ["Furgone"]

@@ -7,7 +7,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QBoxLayout
 
-from app.domain import _area_wording as tell
 from app.domain import geometry
 from app.domain._typed_shapes import parse_shape
 from app.domain.areas import AREA_NAMES, Area, AreaKind, Shape, area_title
@@ -19,6 +18,7 @@ from app.ui._editor import Editor, Input, Values, Work
 from app.ui._kit import controls
 from app.ui._kit.controls import Button, Choice, Field
 from app.ui._kit.layouts import row
+from app.ui._map.area_wording import size
 from app.ui._map.sketch import Kind
 from app.ui._map.view import MapView
 
@@ -139,7 +139,7 @@ class AreaForm(Editor):
                 shape, warnings = self._shape()
                 count = ngettext("{n} punto", "{n} punti", geometry.vertex_count(shape))
                 what = _("Cerchio") if self.values["radius"].strip() else count
-                said = " ".join([joined(what, tell.extent(shape)) + ".", *warnings])
+                said = " ".join([joined(what, size(shape)) + ".", *warnings])
                 ink = "amber" if warnings else "green"
             except Refused as refusal:
                 said = str(refusal)

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 from app.domain import _area_wording as tell
 from app.domain import camps, geometry, times
-from app.domain.areas import AREA_NAMES, Area, AreaKind, area_title
+from app.domain.areas import AREA_NAMES, Area, AreaKind, Shape, area_title
 from app.domain.board import Board
-from app.domain.coordinates import Form, format_point
-from app.domain.errors import Refused
+from app.domain.coordinates import Form
 from app.domain.language import _, ngettext
 from app.domain.registers import Kept
 from app.ui._board.naming import joined
@@ -17,6 +16,16 @@ from app.ui._map.style import AREAS
 
 LAYER = "layer:"
 """Before its name, it makes a layer's key in a list."""
+
+
+def numerals(italian: str) -> str:
+    """With the marks of the language in use: in English, 190.721 m² would be a courtyard."""
+    marks = _("1.000,5")
+    return italian.translate(str.maketrans(".,", marks[1] + marks[-2]))
+
+
+def size(shape: Shape) -> str:
+    return numerals(tell.extent(shape))
 
 
 def area_item(kept: Kept[Area], now: int) -> Item:
@@ -28,7 +37,7 @@ def area_item(kept: Kept[Area], now: int) -> Item:
     return Item(
         kept.id,
         area.name or area_title(area, _),
-        joined(kind, tell.extent(area.shape), area.layer, area.notes),
+        joined(kind, size(area.shape), area.layer, area.notes),
         beds,
         "amber" if overfull else AREAS[area.kind].tone,
         _("scaduta") if expired else _("mancano letti") * overfull,
@@ -48,14 +57,10 @@ def kinds_in(areas: Sequence[Area]) -> str:
 
 def area_text(board: Board, kept: Kept[Area], now: int, form: Form) -> str:
     area = kept.value
-    try:
-        where = format_point(geometry.centre(area.shape), form)
-    except Refused:  # The grids stop short of the poles.
-        where = format_point(geometry.centre(area.shape))
     facts = {
         _("Tipo"): _(AREA_NAMES[area.kind]),
-        _("Coordinate"): where,
-        _("Superficie") if area.shape.polygons else _("Lunghezza"): tell.extent(area.shape),
+        _("Coordinate"): tell.coordinates(geometry.centre(area.shape), form),
+        _("Superficie") if area.shape.polygons else _("Lunghezza"): size(area.shape),
         _("Note"): area.notes,
     }
     origin = {
@@ -98,7 +103,9 @@ def _camp(area: Area) -> list[dict[str, str]]:
         _("WC"): needs.wcs,
         _("Docce"): needs.showers,
         _("Lavabi"): needs.basins,
-        _("Superficie"): ground.format(least=tell.grouped(least), most=tell.grouped(most or 0)),
+        _("Superficie"): ground.format(
+            least=numerals(tell.grouped(least)), most=numerals(tell.grouped(most or 0))
+        ),
     }
     beds = _("{beds}, occupati {occupied}, liberi {free}")
     title = ngettext("Scheda 11, per {n} persona", "Scheda 11, per {n} persone", needs.people)

@@ -233,7 +233,8 @@ class MapScreen(Screen):
         """Not while the map moves: with thousands in sight, it would cost frames."""
         view = self.view
         title = _("Nel gruppo") if self._gathered else _("In vista")
-        self.things.list_things(self._gathered or view.in_sight(), title)
+        if view.scene:
+            self.things.list_things(self._gathered or view.in_sight(), title)
         self.things.describe(view.selected, view.pin, has_places=view.scene is not None)
         points = [e.request.point for e in self.desk.board.interventions.values() if e.open]
         lost = sum(point is None for point in points)

@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
 from app.domain import geometry
-from app.domain._area_wording import extent
 from app.domain.areas import Shape, Vertex
 from app.domain.coordinates import Point
 from app.domain.language import _
 from app.ui._kit.controls import Button, Paragraph
 from app.ui._kit.layouts import row
+from app.ui._map.area_wording import numerals, size
 
 Kind = Literal["point", "line", "polygon"]
 _FEWEST = {"point": 1, "line": 2, "polygon": 3}
@@ -96,7 +96,7 @@ class Sketch(QFrame):
         elif not self._is_whole:
             hint = _("Tocca i punti uno dopo l'altro. Da tastiera: frecce e Spazio.")
         elif self._done:
-            hint = _("{size}. Aggiungi punti, o premi Invio.").format(size=extent(self.shape))
+            hint = _("{size}. Aggiungi punti, o premi Invio.").format(size=size(self.shape))
         else:
             hint = _("Distanza: {length}").format(length=_exact(geometry.length(self.shape)))
         self._hint.setText(hint)
@@ -109,4 +109,5 @@ class Sketch(QFrame):
 
 
 def _exact(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.2f} km".replace(".", ",")
+    said = f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:.2f} km"
+    return numerals(said.replace(".", ","))

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame
 
-from app.domain import _area_wording, geometry
+from app.domain import geometry
+from app.domain._area_wording import coordinates
 from app.domain.areas import AREA_NAMES, Area, AreaKind, AreaSet, area_title
-from app.domain.coordinates import Point, format_point
-from app.domain.errors import Refused
+from app.domain.coordinates import Point
 from app.domain.language import _
 from app.domain.markers import Marker, MarkerKind, age_label, radio_markers
 from app.post import places
@@ -20,6 +20,7 @@ from app.ui._kit.controls import Button, Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, row, title_row
 from app.ui._kit.rows import ENTER
+from app.ui._map.area_wording import size
 from app.ui._map.scene import Thing
 from app.ui._screen import Shell
 
@@ -32,10 +33,7 @@ def whereabouts(point: Point, shell: Shell) -> str:
 
 
 def _coordinates(point: Point, shell: Shell) -> str:
-    try:
-        return format_point(point, shell.settings.coordinates)
-    except Refused:  # The grids stop short of the poles.
-        return format_point(point)
+    return coordinates(point, shell.settings.coordinates)
 
 
 class Things(QFrame):
@@ -49,8 +47,7 @@ class Things(QFrame):
         self._radios: dict[str, Marker] = {}
         self._shown: object = None
         self.count, self.heading = Elided("", "heading"), Elided("", "heading")
-        empty = _("Qui non c'è nulla. Tocca la mappa per prendere una richiesta in quel punto.")
-        self.list = ItemList(_("In vista"), empty)
+        self.list = ItemList(_("In vista"), _("Sto disegnando la mappa…"))
         self.text = controls.Area(_("Scheda"), role="reading")
         self.text.setReadOnly(True)
         self.open = Button(_("Apri"), self.opened.emit, "main")
@@ -73,6 +70,10 @@ class Things(QFrame):
 
     def list_things(self, things: Sequence[Thing], title: str) -> None:
         self._locate_radios()
+        self.list.empty = _(
+            "Qui non c'è nulla. Tocca la mappa per prendere una richiesta in quel punto."
+        )
+        self.list.viewport().update()
         self.count.setText(f"{title}: {len(things)}")
         self.list.show_keys([f"{kind}:{id}" for kind, id in things], self._item)
 
@@ -180,7 +181,7 @@ def _area_text(area: Area, now: int) -> str:
     beds = _("{occupied} occupati su {beds}").format(occupied=area.occupied, beds=area.beds)
     said = {
         _("Tipo"): _(AREA_NAMES[area.kind]),
-        _("Estensione"): _area_wording.extent(area.shape),
+        _("Estensione"): size(area.shape),
         _("Posti letto"): beds * (area.kind is AreaKind.BASE_CAMP and area.beds > 0),
         _("Vale fino a"): "" if area.until is None else naming.when(area.until, now),
         _("Livello"): area.layer,

@@ -64,6 +64,8 @@ class MapView(QWidget):
         self._composer = Composer()
         self._framing: Callable[[], Viewport] | None = None
         """How the view was last aimed, until it is moved by hand: a resize aims it again."""
+        self._for_want_of_things: Callable[[], Viewport] | None = None
+        """The framing of all Italy, which the next visit gives up for what has come since."""
         self._is_aimed = self._is_busy = self._is_due = self._expects_news = self._by_keys = False
         self._pointer: QPointF | None = None
         self._buttons: list[Button] = []
@@ -81,8 +83,10 @@ class MapView(QWidget):
 
     def fit(self) -> None:
         """Show everything that is on the map or, if there is nothing, Italy."""
-        self.show_bounds(self._extent() or ITALY, closest=STREET)
+        extent = self._extent()
+        self.show_bounds(extent or ITALY, closest=STREET)
         self._is_aimed = self.desk.has_board
+        self._for_want_of_things = None if extent else self._framing
 
     def show_point(self, point: Point, zoom: float | None = None) -> None:
         """At the centre, and at least as close as a street unless `zoom` says otherwise."""
@@ -144,7 +148,7 @@ class MapView(QWidget):
         elif self._is_busy:
             self._is_due = True
         else:
-            self._is_busy, self._is_due, order = True, False, self._order()
+            self._is_busy, self._is_due, order = True, False, self.order()
             compose = self._composer.compose
             self.desk.mapper.submit(lambda: compose(order), self._show_scene, self._failed)
 
@@ -196,6 +200,8 @@ class MapView(QWidget):
         return QSize(240, 180)
 
     def showEvent(self, event: QShowEvent) -> None:
+        if self._framing and self._framing is self._for_want_of_things:
+            self._is_aimed = False
         self.refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -287,7 +293,8 @@ class MapView(QWidget):
             self._arrange()
             self.refresh()
 
-    def _order(self) -> Order:
+    def order(self) -> Order:
+        """What the next scene is to show. A map of some other board overrides it."""
         spare = _SPARE * bool(self._buttons)
         view = self.viewport.resized(self.width() + 2 * spare, self.height() + 2 * spare)
         style, desk = Style.current(self.devicePixelRatioF()), self.desk
@@ -296,7 +303,7 @@ class MapView(QWidget):
 
     def _extent(self) -> Bounds | None:
         """A bulletin may cover half of Italy, and is left out."""
-        order = self._order()
+        order = self.order()
         markers = self._composer.interventions(order) + self._composer.radios(order)
         corners = [(each.point.lat, each.point.lon) for each in markers]
         for each in self._composer.areas(order):

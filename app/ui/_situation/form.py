@@ -20,7 +20,7 @@ class ReportForm(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
-        self.start, self.end = Field(_("Dal"), _("ultimo emesso")), Field(_("Al"), _("adesso"))
+        self.start, self.end = Field(_("Dal"), _("ultimo emesso")), Field(_("Al"), _("Adesso"))
         self.all_posts = Check(_("Con i posti collegati"))
         self.remarks = Area(_("Osservazioni"), _("Quadro generale, previsioni, prossimi passi"))
         self.needs = Area(_("Fabbisogni"), _("Uno per riga"))

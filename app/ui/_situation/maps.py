@@ -21,8 +21,8 @@ class GivenMap(MapView):
         self._board, self._frozen_at = board, frozen_at
         self.fit()
 
-    def _order(self) -> Order:
-        order = replace(super()._order(), board=self._board)
+    def order(self) -> Order:
+        order = replace(super().order(), board=self._board)
         if self.magnified:
             order = replace(order, style=order.style._replace(size=self.magnified))
         if self._frozen_at is None:
