@@ -132,7 +132,7 @@ class HandoverScreen(Screen):
         quiet, still_open = unheard(board, now), open_interventions(board)
         activities = {each.id: each for each in open_activities(board)}
         steps = {f"{each.run.id}:{each.key}": each for each in open_steps(board.runs, now)}
-        inside = [each.person.id for each in timings(board, now)]
+        inside = {each.person.id: each.level for each in timings(board, now)}
         counts = {
             **({_("In zona rossa"): len(inside)} if inside else {}),
             _("Senza contatto"): len(quiet),
@@ -163,8 +163,9 @@ class HandoverScreen(Screen):
             return naming.intervention_item(board, board.interventions[id], now)
 
         keys = [
-            *inside,
+            *(id for id, level in inside.items() if level),
             *(w.squad.id for w in quiet),
+            *(id for id, level in inside.items() if not level),
             *activities,
             *(e.id for e in still_open),
             *steps,

@@ -230,6 +230,6 @@ def test_the_handover_shows_forces_alarms_open_interventions_and_the_missing(sit
         "Attività aperte: 4",
     ):
         assert said in me.sees
-    assert len(me.screen.board.items) == 1 + 4 + still_open + 2
+    assert len(me.screen.board.items) == 1 + 5 + 4 + still_open + 2
     assert sum("sicurezza del PCA" in each.detail for each in me.screen.board.items) == 2
     assert me.screen.board.items[0].aside.endswith("senza contatto")
