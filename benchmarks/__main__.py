@@ -169,7 +169,7 @@ def _of(module: str, name: str, bench: Bench) -> Iterator[str]:
 def main() -> None:
     known = {e.__name__: e for e in (enter, status, radio, start, search, printing, memory, posts)}
     known |= {name: partial(_of, "link", name) for name in ("traffic", "slow", "lan", "newcomer")}
-    known |= {name: partial(_of, name, name) for name in ("crowd", "tones")}
+    known |= {name: partial(_of, name, name) for name in ("crowd", "tones", "mobilise")}
     known["map"] = partial(_of, "map", "panning")
     parser = argparse.ArgumentParser(prog="run.py bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
