@@ -10,12 +10,12 @@ from app.cli import _console, _values
 from app.cli._exchange import export_file, import_file, output_option, say_imported, say_saved
 from app.cli._parsing import Group, option
 from app.cli._session import Session
+from app.domain import times
 from app.domain.board import Done
 from app.domain.comandi import COMANDI, parse_direzione
 from app.domain.errors import Refused
 from app.domain.holdings import holdings, with_halves
 from app.domain.language import N_, _
-from app.domain.markers import age_label
 from app.domain.readiness import (
     CONDITIONS,
     LEVEL_LABELS,
@@ -216,7 +216,7 @@ def _table(modules: Sequence[ReadyModule], now: int) -> str:
             _("Inviato") if each.sent else _(LEVEL_LABELS[each.effective]),
             str(each.people),
             each.card.crew,
-            age_label(now - each.told.time),
+            times.age_label(now - each.told.time),
         ]
         for each in modules
     ]

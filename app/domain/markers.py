@@ -17,7 +17,7 @@ from app.domain.radio import VAN, Fix, locate, owner_of
 from app.domain.signals import radio_key
 from app.domain.squads import Status
 from app.domain.text import fold
-from app.domain.times import DAY, HOUR, MINUTE
+from app.domain.times import MINUTE
 from app.domain.watch import WATCH_AHEAD
 
 STALE_AFTER = 15 * MINUTE
@@ -130,16 +130,6 @@ def radio_markers(
     if fix := fixes.get(VAN):
         found.append(marker(MarkerKind.VAN, VAN, say(N_("Furgone")), fix, None))
     return sorted(found, key=lambda each: (not each.emergency, each.stale))
-
-
-def age_label(age: int) -> str:
-    if age < MINUTE:
-        return _("adesso")
-    if age < 2 * HOUR:
-        return _("{minutes} min fa").format(minutes=age // MINUTE)
-    if age < 2 * DAY:
-        return _("{hours} ore fa").format(hours=age // HOUR)
-    return _("{days} giorni fa").format(days=age // DAY)
 
 
 def cluster(markers: Iterable[Marker], zoom: float, apart: float) -> list[Cluster]:

@@ -97,6 +97,16 @@ def label_on(day: date, instant: int) -> str:
     return clock_label(instant) if day_of(instant) == day else full_label(instant)
 
 
+def age_label(age: int) -> str:
+    if age < MINUTE:
+        return _("adesso")
+    if age < 2 * HOUR:
+        return _("{minutes} min fa").format(minutes=age // MINUTE)
+    if age < 2 * DAY:
+        return _("{hours} ore fa").format(hours=age // HOUR)
+    return _("{days} giorni fa").format(days=age // DAY)
+
+
 def readings(day: date, clock: time) -> list[int]:
     """When Italian clocks showed this: never in the skipped hour, twice in the repeated one."""
     instants = {to_instant(datetime.combine(day, clock.replace(fold=f), ROME)) for f in (0, 1)}

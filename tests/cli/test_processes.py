@@ -94,8 +94,11 @@ def test_a_pin_is_asked_for_at_a_terminal_and_not_shown(start, post):
 @pytest.mark.parametrize(
     ("words", "unwanted"),
     [
-        (["--version"], {"sqlalchemy"}),
-        (["--json", "log", "add", "Testo"], {"PySide6", "alembic", "openpyxl", "reportlab", "PIL"}),
+        (["--version"], {"sqlalchemy", "numpy"}),
+        (
+            ["--json", "log", "add", "Testo"],
+            {"PySide6", "alembic", "openpyxl", "reportlab", "PIL", "numpy"},
+        ),
     ],
 )
 def test_a_command_loads_no_library_that_it_does_not_use(start, words, unwanted):

@@ -9,8 +9,9 @@ from msgspec import Struct
 from PySide6.QtGui import QImage
 
 from app.domain.language import _
-from app.domain.markers import Cluster, Marker, MarkerKind, age_label
+from app.domain.markers import Cluster, Marker, MarkerKind
 from app.domain.projection import Viewport
+from app.domain.times import age_label
 from app.post.basemap import Name, Rank
 from app.ui._kit.controls import shortened
 from app.ui._map import signs

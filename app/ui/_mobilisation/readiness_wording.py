@@ -4,7 +4,6 @@ from app.domain import times
 from app.domain.comandi import COMANDI, DIREZIONI
 from app.domain.holdings import Tally
 from app.domain.language import _, ngettext
-from app.domain.markers import age_label
 from app.domain.modules import MODULES
 from app.domain.readiness import (
     CONDITIONS,
@@ -51,7 +50,7 @@ def module_item(module: ReadyModule, now: int) -> Item:
         joined(COMANDI[module.comando].name, people, TYPE_NAMES[module.type]),
         state(module),
         "violet" if module.sent else _TONES[module.effective],
-        age_label(now - module.told.time),
+        times.age_label(now - module.told.time),
         "amber" * is_stale(module.told.time, now),
     )
 
@@ -90,7 +89,7 @@ def module_text(module: ReadyModule, crew_mates: list[str], now: int) -> str:
 
 
 def told_text(told: Told, now: int) -> str:
-    return joined(f"{times.full_label(told.time)} ({age_label(now - told.time)})", told.who)
+    return joined(f"{times.full_label(told.time)} ({times.age_label(now - told.time)})", told.who)
 
 
 def ready_count(count: int) -> str:

@@ -11,7 +11,6 @@ from app.domain.comandi import COMANDI, DIREZIONI, comandi_of
 from app.domain.errors import Refused
 from app.domain.holdings import Tally, tally
 from app.domain.language import _, ngettext
-from app.domain.markers import age_label
 from app.domain.progress import Progress
 from app.domain.readiness import MAX_ON_DUTY, ReadinessBoard, ReadyModule
 from app.domain.text import fold
@@ -115,7 +114,7 @@ class ZonesPage(ReadinessPage):
             ngettext("{n} unità pronta", "{n} unità pronte", total.people_ready)
             * bool(total.modules),
             "green" if total.ready else "grey",
-            "" if total.oldest is None else age_label(now - total.oldest),
+            "" if total.oldest is None else times.age_label(now - total.oldest),
             "amber" * wording.is_stale(total.oldest, now),
         )
 
