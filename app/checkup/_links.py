@@ -9,9 +9,9 @@ from app.domain.errors import StorageFailed
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.post import Post
+from app.radio._trial import try_links
 from app.radio.service import Service as Radios
 from app.radio.states import LinkState, State
-from app.radio.trial import try_links
 from app.sync import client, links
 from app.sync.review import unshared
 from app.sync.service import LinkStatus, Service

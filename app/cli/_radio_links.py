@@ -280,8 +280,8 @@ def simulate(
     seconds: int | None,
     **more: Any,
 ) -> None:
+    from app.radio._drill import Drill
     from app.radio._replay import is_exercise
-    from app.radio.drill import Drill
     from app.radio.simulator import Gateway
 
     if port and not 1024 <= port <= 60_000:

@@ -11,6 +11,7 @@ from app.cli._exchange import export_file, import_file, output_option, say_impor
 from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain import times
+from app.domain._readiness_search import ModuleIndex
 from app.domain.board import Done
 from app.domain.comandi import COMANDI, parse_direzione
 from app.domain.errors import Refused
@@ -24,7 +25,6 @@ from app.domain.readiness import (
     module_id,
     parse_level,
 )
-from app.domain.readiness_search import ModuleIndex
 
 readiness = Group("readiness", help=N_("La prontezza dei moduli, condivisa tra tutti i posti."))
 

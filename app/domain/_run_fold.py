@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from app.domain._merging import Logged
-from app.domain.procedure_values import Cells
+from app.domain._procedure_values import Cells
 from app.domain.procedures import Duty
 from app.domain.runs import (
     Mark,

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 from msgspec import Meta, Struct
 
-from app.domain.procedure_values import Cells, shortfall
+from app.domain._procedure_values import Cells, shortfall
 from app.domain.procedures import Duty, Phase, Procedure
 from app.domain.records import Fact, Part, RandomId, Record
 from app.domain.times import MINUTE, Instant

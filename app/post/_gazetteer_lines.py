@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from app.domain.projection import TILE, Pairs, Viewport, project_all
+from app.domain._projection import TILE, Pairs, Viewport, project_all
 from app.domain.regions import REGIONS
 from app.post._gazetteer import abroad, once, register
 from app.post._gazetteer_borders import SCALE, borders

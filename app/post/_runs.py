@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from app.domain import _board_wording as say
 from app.domain import times
+from app.domain._procedure_values import read_row, read_value, row_text, shortfall
 from app.domain._run_steps import timed
 from app.domain.board import Done
 from app.domain.catalogue import read_record
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
-from app.domain.procedure_values import read_row, read_value, row_text, shortfall
 from app.domain.procedures import Procedure, Value, ValueKind
 from app.domain.runs import (
     DrillTimed,

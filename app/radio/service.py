@@ -17,11 +17,11 @@ from app.radio._asking import Questions
 from app.radio._errands import Runner
 from app.radio._link import Link, Order, Outlets, failure
 from app.radio._opening import Opener
+from app.radio._receiver import Receiver
 from app.radio._recording import MAX_BYTES, Recorder
 from app.radio._replay import Replay
 from app.radio._saved import SavedLinks, checked, with_adapter
 from app.radio._traffic import Traffic
-from app.radio.receiver import Receiver
 from app.radio.settings import LinkSettings
 from app.radio.states import LinkState, Reading, State
 

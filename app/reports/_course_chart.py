@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from app.domain.course_chart import Chart
+from app.domain._course_chart import Chart
 from app.reports._layout1._text import measure
 from app.reports._marks import Page, Rule, Style, Text
 

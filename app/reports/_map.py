@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from reportlab.platypus.flowables import Flowable
 
 from app.domain import geometry, times
+from app.domain._markers import Cluster, Marker, MarkerKind, cluster, markers
+from app.domain._projection import ITALY, Viewport, project_all
 from app.domain.areas import Area, AreaKind, Path, Shape
 from app.domain.board import Board
 from app.domain.coordinates import Point, _in_italy
 from app.domain.geometry import Bounds
-from app.domain.markers import Cluster, Marker, MarkerKind, cluster, markers
-from app.domain.projection import ITALY, Viewport, project_all
 from app.domain.radio import Fix
-from app.post import basemap
+from app.post import _basemap as basemap
 from app.reports import _map_margins as margins
 from app.reports import _map_symbols as symbols
 from app.reports._map_margins import EDGE, ROW

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from app.domain._area_wording import grouped
-from app.domain.projection import Viewport, project, scale_bar
+from app.domain._projection import Viewport, project, scale_bar
 from app.reports._layout1._text import clip, measure
 from app.reports._map_pen import BLACK, WHITE, Line, Pen, Room, around
 from app.reports._map_symbols import Sign

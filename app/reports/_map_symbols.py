@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from app.domain._markers import STALE_AFTER, Cluster, MarkerKind
 from app.domain.areas import AREA_NAMES, AreaKind
 from app.domain.interventions import State
-from app.domain.markers import STALE_AFTER, Cluster, MarkerKind
 from app.domain.times import MINUTE
 from app.reports._layout1._text import measure
 from app.reports._map_pen import BLACK, WHITE, Line, Pen, Spot, around, ring_of

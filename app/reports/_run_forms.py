@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from app.domain import times
-from app.domain.procedure_values import Cells as Row
-from app.domain.procedure_values import link, shortfall, totals
+from app.domain._procedure_values import Cells as Row
+from app.domain._procedure_values import link, shortfall, totals
 from app.domain.procedures import Column, Duty, Paper, Procedure, Value, ValueKind
 from app.domain.runs import Run
 from app.domain.sheets import Heading

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from app.domain import times
+from app.domain._procedure_values import shortfall
 from app.domain._run_steps import RunStep, Standing, side_by_side, stopwatch, timed
-from app.domain.procedure_values import shortfall
 from app.domain.procedures import Value, ValueKind
 from app.domain.runs import DrillTimed, Mark, Run, Stay, StepTime, Task, Turn
 from app.domain.sheets import Heading

@@ -6,8 +6,8 @@ from enum import StrEnum
 from reportlab.lib import pagesizes
 
 from app.domain import times
+from app.domain._projection import project
 from app.domain.geometry import Bounds
-from app.domain.projection import project
 from app.domain.radio import Fix
 from app.domain.sheets import Heading
 from app.post import Post

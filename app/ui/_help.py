@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QTextBrowser
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.domain.text import fold
-from app.post.guide import chapters
+from app.post._guide import chapters
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Field, Label, Paragraph
 from app.ui._kit.items import Item, ItemList
@@ -127,7 +127,7 @@ def _air(document: QTextDocument) -> None:
 
 def _print_card(shell: Shell) -> None:
     def make(progress: Progress) -> "Printout":
-        from app.reports.card import card_printout
+        from app.reports._operator_card import card_printout
 
         return card_printout(progress)
 

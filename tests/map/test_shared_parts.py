@@ -6,16 +6,16 @@ from itertools import combinations, count
 import numpy as np
 import pytest
 
+from app.domain._markers import Marker, MarkerKind, cluster, markers
+from app.domain._projection import ITALY, Viewport, project, project_all, scale_bar
 from app.domain.coordinates import Point, distance
 from app.domain.geometry import Bounds
 from app.domain.interventions import Caller, Outcome, Priority, Request, State
-from app.domain.markers import Marker, MarkerKind, cluster, markers
-from app.domain.projection import ITALY, Viewport, project, project_all, scale_bar
 from app.domain.radio import VAN, Fix, Heard
 from app.domain.signals import Kind, Protocol, Signal
 from app.domain.squads import Card, Presence
 from app.domain.times import DAY, HOUR, MINUTE, age_label
-from app.post import basemap
+from app.post import _basemap as basemap
 
 AMATRICE = Point(42.6293, 13.2882)
 

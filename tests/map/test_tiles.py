@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
+from app.domain._projection import Viewport
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
-from app.domain.projection import Viewport
-from app.exchange.tiles import TileFile
+from app.exchange._tiles import TileFile
 from tests.map.tile_files import mbtiles, picture, pmtiles
 
 SAMPLES = Path(__file__).resolve().parents[2].parent / "shared" / "samples" / "layers"

@@ -2,10 +2,10 @@
 
 import pytest
 
+from app.domain._procedure_values import read_value
 from app.domain._run_steps import steps_of
 from app.domain.errors import Refused
 from app.domain.procedure_file import read_procedure
-from app.domain.procedure_values import read_value
 from app.reports import jobs, procedures
 from tests.procedures.sample import TEXT
 from tests.reports.reading import page_texts, pieces, text_of

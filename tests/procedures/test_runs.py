@@ -3,9 +3,9 @@
 import pytest
 
 from app.domain import times
+from app.domain._procedure_values import totals
 from app.domain.errors import Refused
 from app.domain.procedure_file import read_procedure
-from app.domain.procedure_values import totals
 from app.domain.runs import Mark
 from tests.board.desk import cold, said
 from tests.post.seats import last_text, meet, second_seat

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from app._bundled import RESOURCES
-from app.domain.procedure_values import totals
+from app.domain._procedure_values import totals
 from app.exchange.procedures import read
 from app.reports import procedures as printing
 from tests.reports.reading import text_of

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from app.domain import times
-from app.domain.calls import Overs, queue
+from app.domain._calls import Overs, queue
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.radio import VAN, DeliverySet, Fix, Heard
@@ -13,7 +13,7 @@ from app.domain.signals import Delivery, Kind, Protocol, Signal
 from app.domain.situation import Wanted
 from app.domain.squads import Status
 from app.post import Post
-from app.radio.receiver import Receiver
+from app.radio._receiver import Receiver
 from tests.board.desk import check_in, cold, job, said, squad, take, watched
 from tests.post.seats import hand_over, meet, printed, second_seat, write
 

@@ -4,12 +4,12 @@ import msgspec
 import pytest
 
 from app.domain import _situation_plan
+from app.domain._markers import markers
 from app.domain.areas import Area, AreaKind, Shape
 from app.domain.coordinates import Point
 from app.domain.entries import Kind, NewEntry
 from app.domain.errors import Refused
 from app.domain.interventions import Caller, Outcome, Priority, Request, State
-from app.domain.markers import markers
 from app.domain.people import Details
 from app.domain.radio import Fix
 from app.domain.situation import Camp, Holder, Strength, Tally, Toll, Wanted

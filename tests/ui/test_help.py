@@ -2,8 +2,8 @@
 
 import re
 
-from app.post.guide import chapters
-from app.reports.card import card_printout
+from app.post._guide import chapters
+from app.reports._operator_card import card_printout
 from app.ui._keys import Key
 from scripts import update_translations
 from tests.reports import reading

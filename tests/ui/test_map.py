@@ -14,17 +14,17 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from app.domain import language
+from app.domain._markers import MarkerKind, markers
 from app.domain.areas import Area, AreaKind, AreaSet, Shape
 from app.domain.coordinates import Form, Point, distance, format_point
 from app.domain.geometry import circle
 from app.domain.interventions import Request
-from app.domain.markers import MarkerKind, markers
 from app.domain.radio import VAN, Fix, Heard
 from app.domain.signals import Kind, Protocol, Signal
 from app.domain.squads import Card
 from app.domain.times import MINUTE
 from app.exchange.board import Subject, import_file
-from app.post.basemap import outlines
+from app.post._basemap import outlines
 from app.post.places import comune_at
 from app.ui._keys import Key
 from app.ui._kit.theme import ALARM

@@ -8,7 +8,7 @@ import pytest
 from app.domain.coordinates import Point
 from app.domain.signals import Protocol
 from app.domain.squads import Status
-from app.radio import drill
+from app.radio import _drill as drill
 from app.radio.settings import LinkSettings
 from app.radio.simulator import Gateway
 from app.radio.states import State

@@ -12,11 +12,11 @@ from PySide6.QtWidgets import QMenu
 
 from app._files import safe_name
 from app.domain import geometry
+from app.domain._markers import MarkerKind
 from app.domain.areas import AREA_NAMES, Area, AreaKind, AreaSet, area_title
 from app.domain.board import Done
 from app.domain.geometry import Bounds
 from app.domain.language import _
-from app.domain.markers import MarkerKind
 from app.domain.progress import Progress
 from app.domain.registers import Kept
 from app.domain.text import fold

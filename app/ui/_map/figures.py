@@ -6,9 +6,9 @@ import numpy as np
 from msgspec import Struct
 
 from app.domain import geometry
+from app.domain._projection import Pairs, Viewport, project_all
 from app.domain.areas import Area, Path, Shape
 from app.domain.coordinates import Point
-from app.domain.projection import Pairs, Viewport, project_all
 from app.domain.registers import Kept
 from app.ui._map.style import WIDE
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 
+from app.domain._markers import MarkerKind
 from app.domain.board import Board
 from app.domain.coordinates import Point, parse_point
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
-from app.domain.markers import MarkerKind
 from app.domain.text import fold
 from app.post import places
 from app.ui._keys import Key

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
+from app.domain._projection import Viewport, project_all, scale_bar
 from app.domain.areas import Vertex
 from app.domain.coordinates import Point
-from app.domain.projection import Viewport, project_all, scale_bar
 from app.ui._kit import icons
 from app.ui._map.figures import in_view
 from app.ui._map.ground import path_of

@@ -13,11 +13,11 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, QLineF, QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
+from app.domain._markers import Marker
+from app.domain._projection import Pairs, Viewport
 from app.domain.areas import AreaKind
 from app.domain.coordinates import Point
-from app.domain.markers import Marker
-from app.domain.projection import Pairs, Viewport
-from app.post import basemap
+from app.post import _basemap as basemap
 from app.ui._map.figures import Drawn, in_view
 from app.ui._map.signs import dot_picture
 from app.ui._map.style import AREAS, Style

@@ -10,12 +10,12 @@ from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from app.domain._markers import STALE_AFTER, Marker, MarkerKind
 from app.domain.areas import AREA_NAMES, AreaKind
 from app.domain.coordinates import Point
 from app.domain.errors import CampaleError
 from app.domain.interventions import STATE_NAMES, Priority, State
 from app.domain.language import _
-from app.domain.markers import STALE_AFTER, Marker, MarkerKind
 from app.domain.times import MINUTE
 from app.ui._board.naming import capital
 from app.ui._kit import picker
@@ -116,7 +116,7 @@ class Legend(QFrame):
 
     def _choose(self) -> None:
         def check(path: Path) -> str:
-            from app.exchange.tiles import TileFile
+            from app.exchange._tiles import TileFile
 
             return str(TileFile(path).path)
 

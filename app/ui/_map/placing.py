@@ -8,11 +8,11 @@ from itertools import chain, product
 from msgspec import Struct
 from PySide6.QtGui import QImage
 
+from app.domain._markers import Cluster, Marker, MarkerKind
+from app.domain._projection import Viewport
 from app.domain.language import _
-from app.domain.markers import Cluster, Marker, MarkerKind
-from app.domain.projection import Viewport
 from app.domain.times import age_label
-from app.post.basemap import Name, Rank
+from app.post._basemap import Name, Rank
 from app.ui._kit.controls import shortened
 from app.ui._map import signs
 from app.ui._map.style import AREAS, Style

@@ -9,13 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from msgspec import Struct
 from PySide6.QtGui import QImage
 
-from app.domain.areas import AreaKind, AreaSet, area_title
-from app.domain.board import Board
-from app.domain.coordinates import Point
-from app.domain.errors import CampaleError
-from app.domain.geometry import in_force
-from app.domain.language import _
-from app.domain.markers import (
+from app.domain._markers import (
     Cluster,
     Marker,
     MarkerKind,
@@ -23,9 +17,15 @@ from app.domain.markers import (
     intervention_markers,
     radio_markers,
 )
-from app.domain.projection import Viewport, project
+from app.domain._projection import Viewport, project
+from app.domain.areas import AreaKind, AreaSet, area_title
+from app.domain.board import Board
+from app.domain.coordinates import Point
+from app.domain.errors import CampaleError
+from app.domain.geometry import in_force
+from app.domain.language import _
 from app.domain.radio import Fix
-from app.post import basemap
+from app.post import _basemap as basemap
 from app.ui._map import ground
 from app.ui._map.figures import Drawn, Figure, Figures
 from app.ui._map.placing import Placed, Placing
@@ -34,7 +34,7 @@ from app.ui._map.style import AREAS, ZONES, Style
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-    from app.exchange.tiles import TileFile
+    from app.exchange._tiles import TileFile
 
 _APART = 36
 _CROWDED = 250
@@ -167,7 +167,7 @@ class Composer:
         if not order.tiles:
             self._tiles = None
             return None, ""
-        from app.exchange.tiles import TileFile
+        from app.exchange._tiles import TileFile
 
         try:
             if self._tiles is None or self._tiles.path != Path(order.tiles):

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.domain import geometry
+from app.domain._markers import MarkerKind
 from app.domain.areas import AreaSet
 from app.domain.coordinates import Form, Point
 from app.domain.language import _, ngettext
-from app.domain.markers import MarkerKind
 from app.ui._board import naming
 from app.ui._editor import Editor, Panels
 from app.ui._keys import Key

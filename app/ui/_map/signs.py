@@ -7,8 +7,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
+from app.domain._markers import Marker, MarkerKind
 from app.domain.interventions import Priority, State
-from app.domain.markers import Marker, MarkerKind
 from app.ui._kit import icons
 from app.ui._kit.theme import ALARM, CAUTION
 from app.ui._map.style import AREAS, STATES, Style

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QFrame
 
 from app.domain import geometry
 from app.domain._area_wording import coordinates
+from app.domain._markers import Marker, MarkerKind, radio_markers
 from app.domain.areas import AREA_NAMES, Area, AreaKind, AreaSet, area_title
 from app.domain.coordinates import Point
 from app.domain.language import _
-from app.domain.markers import Marker, MarkerKind, radio_markers
 from app.domain.times import age_label
 from app.post import places
 from app.ui._board import naming

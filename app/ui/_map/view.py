@@ -9,13 +9,13 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResize
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.domain import geometry
+from app.domain._markers import Marker, MarkerKind
+from app.domain._projection import FARTHEST, ITALY, Viewport
 from app.domain.areas import AreaKind, Shape
 from app.domain.coordinates import Point
 from app.domain.errors import CampaleError
 from app.domain.geometry import Bounds
 from app.domain.language import _
-from app.domain.markers import Marker, MarkerKind
-from app.domain.projection import FARTHEST, ITALY, Viewport
 from app.ui._desk import Desk
 from app.ui._kit.controls import Button
 from app.ui._kit.rows import ENTER

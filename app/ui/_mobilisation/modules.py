@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from app.domain._readiness_search import ModuleIndex
 from app.domain.board import Board, Done
 from app.domain.errors import Refused
 from app.domain.holdings import Tally, tally
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.domain.readiness import LEVEL_LABELS, Level, ReadinessBoard, ReadyModule
-from app.domain.readiness_search import ModuleIndex
 from app.post import Imported
 from app.ui._board.screen import View
 from app.ui._editor import Values, Work

@@ -4,9 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from app.domain import times
+from app.domain._procedure_values import Cells, shortfall, totals
 from app.domain._run_steps import stopwatch, timed
 from app.domain.language import _
-from app.domain.procedure_values import Cells, shortfall, totals
 from app.domain.procedures import Value, ValueKind
 from app.domain.runs import DrillTimed, Run
 from app.ui._board.naming import joined, when

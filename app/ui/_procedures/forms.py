@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeyEvent
 
+from app.domain._procedure_values import linked_names, shortfall
 from app.domain._run_steps import RunStep
 from app.domain.board import Done
 from app.domain.language import _
-from app.domain.procedure_values import linked_names, shortfall
 from app.domain.procedures import Column, Value, ValueKind
 from app.domain.runs import Run
 from app.ui._desk import Desk

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame
 
-from app.domain.calls import BUMP, Call, queue
+from app.domain._calls import BUMP, Call, queue
 from app.domain.language import _, ngettext
 from app.ui._board import naming
 from app.ui._desk import Desk

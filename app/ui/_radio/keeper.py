@@ -63,7 +63,7 @@ class RadioKeeper(QObject):
             self._running.callback(service.stop)
             self.service = service
             if drill:
-                from app.radio.drill import drilling
+                from app.radio._drill import drilling
 
                 self._running.enter_context(drilling(self._post, service))
 

@@ -3,8 +3,8 @@
 from functools import partial
 
 from app.domain import times
+from app.domain._calls import Call
 from app.domain.board import Board, Done
-from app.domain.calls import Call
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.radio import Outgoing, RadioHeard, owner_of

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen
 
-from app.domain.course_chart import Chart
+from app.domain._course_chart import Chart
 from app.domain.language import _
 from app.ui._kit.theme import font, look, room
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRect, QSize, QStringListModel, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
-from app.domain.course_chart import Chart, charts
+from app.domain._course_chart import Chart, charts
 from app.domain.language import _
 from app.domain.situation import SituationReport
 from app.domain.situation_tables import Cell, Table, Topic, headlines

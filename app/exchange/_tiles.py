@@ -12,9 +12,9 @@ from pathlib import Path
 
 from PIL import Image, JpegImagePlugin, PngImagePlugin, WebPImagePlugin
 
+from app.domain._projection import Viewport
 from app.domain.errors import Refused, explain_os_error
 from app.domain.language import _
-from app.domain.projection import Viewport
 from app.exchange import _tile_stores as stores
 
 _MOST_ENLARGED = 5

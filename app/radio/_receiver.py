@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from app.domain import times
-from app.domain.calls import Overs
+from app.domain._calls import Overs
 from app.domain.errors import CampaleError
 from app.domain.language import _
 from app.domain.radio import VAN, DeliverySet, Fix, Heard

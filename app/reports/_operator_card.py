@@ -3,7 +3,7 @@
 import re
 
 from app.domain.progress import Progress, unwatched
-from app.post.guide import chapters
+from app.post._guide import chapters
 from app.reports._layout1 import Flow, Frame, Span, band, strip
 from app.reports._marks import Style
 from app.reports._meter import Meter

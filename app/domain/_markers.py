@@ -7,12 +7,12 @@ from functools import cache
 
 from msgspec import Struct
 
+from app.domain._projection import TILE, project
 from app.domain.areas import AreaKind
 from app.domain.board import Board
 from app.domain.coordinates import Point
 from app.domain.interventions import CLOSED, Priority, State
 from app.domain.language import N_, _
-from app.domain.projection import TILE, project
 from app.domain.radio import VAN, Fix, locate, owner_of
 from app.domain.signals import radio_key
 from app.domain.squads import Status

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from msgspec import Struct
 
-from app.domain.projection import Pairs, Viewport, project_all
+from app.domain._projection import Pairs, Viewport, project_all
 from app.domain.regions import REGIONS
 from app.post import _gazetteer
 from app.post._gazetteer_lines import Border, lines
