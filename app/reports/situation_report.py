@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from app._files import safe_name
 from app.domain import situation_tables as words
 from app.domain import times
+from app.domain._course_chart import charts
 from app.domain._situation_plan import board_of
-from app.domain.course_chart import charts
 from app.domain.progress import Progress, unwatched
 from app.domain.situation import Issue, SituationReport
 from app.reports import _course_chart
@@ -37,6 +37,7 @@ from app.reports.jobs import Printout
 _TITLES = Style(7, 9, bold=True)
 _LEAST_MAP, _TALLEST_MAP = 380, 680
 _FIGURES_IN_A_ROW = 5
+_KEPT_WHOLE = 150
 
 
 def make(report: SituationReport, issue: Issue | None, progress: Progress = unwatched) -> Printout:
@@ -119,8 +120,16 @@ def _add_table(flow: Flow, table: words.Table) -> None:
         strips[-1] = row(table.rows[-1], NARROW_STRONG)
     head = [row(table.columns, _TITLES)] if strips and not is_prose else []
     first, *rest = strips + ([remark(table.note)] if table.note else [])
-    flow.open_table([band(table.title), *head], first, [band(table.title, continued=True), *head])
-    flow.add(*rest)
+    opening = [band(table.title), *head]
+    if (whole := sum(each.height for each in (*opening, first, *rest))) <= _KEPT_WHOLE:
+        flow.need(whole + GAP)
+    flow.open_table(opening, first, [band(table.title, continued=True), *head])
+    # Neither a total nor a note is left alone on a page.
+    last = rest[-(1 + table.totalled + bool(table.note)) :]
+    flow.add(*rest[: len(rest) - len(last)])
+    if (height := sum(each.height for each in last)) <= _KEPT_WHOLE:
+        flow.need(height)
+    flow.add(*last)
     flow.repeated = ()
 
 
