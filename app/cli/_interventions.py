@@ -156,18 +156,21 @@ def list_interventions(
             ids = {each.id for each in narrower}
             listed = [each for each in listed if each.id in ids]
     session.answer(
-        [_as_json(board, each, now) for each in listed],
-        _console.table([_cells(board, each, now) for each in listed]),
+        [intervention_as_json(board, each, now) for each in listed],
+        _console.table([intervention_cells(board, each, now) for each in listed]),
     )
 
 
 def _answer(session: Session, done: Done[Intervention]) -> None:
     board, each, now = session.board(), done.value, session.post.now()
     session.warn(*done.warnings)
-    session.answer(_as_json(board, each, now), _console.table([_cells(board, each, now)]))
+    session.answer(
+        intervention_as_json(board, each, now),
+        _console.table([intervention_cells(board, each, now)]),
+    )
 
 
-def _as_json(board: Board, each: Intervention, now: int) -> dict[str, object]:
+def intervention_as_json(board: Board, each: Intervention, now: int) -> dict[str, object]:
     """Without the caller, whom a script's log would keep beyond any erasure."""
     request, point = each.request, each.request.point
     return {
@@ -199,7 +202,7 @@ def _as_json(board: Board, each: Intervention, now: int) -> dict[str, object]:
     }
 
 
-def _cells(board: Board, each: Intervention, now: int) -> list[str]:
+def intervention_cells(board: Board, each: Intervention, now: int) -> list[str]:
     request = each.request
     return [
         each.number,

@@ -134,9 +134,9 @@ def list_entries(
         :last
     ]
     if session.as_json:
-        session.answer([_as_json(line) for line in lines], "")
+        session.answer([entry_as_json(line) for line in lines], "")
     else:
-        session.answer(None, "\n".join(_describe(line, with_post=all_posts) for line in lines))
+        session.answer(None, "\n".join(entry_as_text(line, with_post=all_posts) for line in lines))
 
 
 @contextmanager
@@ -177,16 +177,16 @@ def _known_function(post: "Post", typed: str) -> str:
 
 def _answer(session: Session, id: str) -> None:
     line = session.post.diario.line(id)
-    session.answer(_as_json(line) if session.as_json else None, _describe(line))
+    session.answer(entry_as_json(line) if session.as_json else None, entry_as_text(line))
 
 
-def _as_json(line: Line) -> dict[str, object]:
+def entry_as_json(line: Line) -> dict[str, object]:
     from app.exchange.log import line_as_json
 
     return line_as_json(line)
 
 
-def _describe(line: Line, *, with_post: bool = False) -> str:
+def entry_as_text(line: Line, *, with_post: bool = False) -> str:
     entry = line.entry
     heading = [
         line.id[:_SHORT_ID],

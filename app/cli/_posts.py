@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 import click
 
-from app.cli import _console, _interventions, _log, _squads, _values
+from app.cli import _console, _values
+from app.cli._interventions import intervention_as_json, intervention_cells
+from app.cli._log import entry_as_json, entry_as_text
 from app.cli._parsing import Group, option
 from app.cli._session import Session
+from app.cli._squads import squad_as_json, squad_cells
 from app.domain import times, worklists
 from app.domain.board import Board, Done
 from app.domain.dispatches import STAGE_NAMES, Dispatch
@@ -47,8 +50,8 @@ def squads(session: Session, only: str | None) -> None:
         # A squad is silent only if its post said so: later news may not have come yet.
         then = each.heard(now) or now
         for squad in each.board.squads.values():
-            values.append(_whose(each, now) | _squads._as_json(each.board, squad, then))
-            rows.append([*_name_and_age(each, now), *_squads._cells(each.board, squad, then)])
+            values.append(_whose(each, now) | squad_as_json(each.board, squad, then))
+            rows.append([*_name_and_age(each, now), *squad_cells(each.board, squad, then)])
     session.answer(values, _console.table(rows))
 
 
@@ -66,12 +69,9 @@ def interventions(session: Session, only: str | None, search: str, only_open: bo
         if each.open or not only_open
     ]
     session.answer(
-        [_whose(o, now) | _interventions._as_json(o.board, each, now) for o, each in found],
+        [_whose(o, now) | intervention_as_json(o.board, each, now) for o, each in found],
         _console.table(
-            [
-                [*_name_and_age(o, now), *_interventions._cells(o.board, each, now)]
-                for o, each in found
-            ]
+            [[*_name_and_age(o, now), *intervention_cells(o.board, each, now)] for o, each in found]
         ),
     )
 
@@ -85,9 +85,9 @@ def log(session: Session, name: str, search: str, last: int | None) -> None:
     other = find_post(session, name)
     lines = session.post.diario.lines(Filter(search), limit=last, emergency=other.id)[:last]
     if session.as_json:
-        session.answer([_log._as_json(line) for line in lines], "")
+        session.answer([entry_as_json(line) for line in lines], "")
     else:
-        session.answer(None, "\n".join(map(_log._describe, lines)))
+        session.answer(None, "\n".join(map(entry_as_text, lines)))
 
 
 @post.command(help=N_("Invia un messaggio a un altro posto. Parte al primo collegamento."))

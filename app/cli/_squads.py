@@ -181,8 +181,8 @@ def list_squads(session: Session, overdue: bool, relief: bool) -> None:
     listed = [each for each in found if not overdue or watch(board, each, now).overdue]
     session.warn(*board_warnings(board))
     session.answer(
-        [_as_json(board, each, now) for each in listed],
-        _console.table([_cells(board, each, now) for each in listed]),
+        [squad_as_json(board, each, now) for each in listed],
+        _console.table([squad_cells(board, each, now) for each in listed]),
     )
 
 
@@ -259,11 +259,11 @@ def _answer(session: Session, done: Done[Squad]) -> None:
     board, now = session.board(), session.post.now()
     session.warn(*done.warnings)
     session.answer(
-        _as_json(board, done.value, now), _console.table([_cells(board, done.value, now)])
+        squad_as_json(board, done.value, now), _console.table([squad_cells(board, done.value, now)])
     )
 
 
-def _as_json(board: Board, squad: Squad, now: int) -> dict[str, object]:
+def squad_as_json(board: Board, squad: Squad, now: int) -> dict[str, object]:
     from app.domain.forces import relief
 
     card, state, due = squad.card, watch(board, squad, now), relief(board, squad)
@@ -301,7 +301,7 @@ def _as_json(board: Board, squad: Squad, now: int) -> dict[str, object]:
     }
 
 
-def _cells(board: Board, squad: Squad, now: int) -> list[str]:
+def squad_cells(board: Board, squad: Squad, now: int) -> list[str]:
     state, heard = watch(board, squad, now), squad.last_contact
     alarm = _("IN SILENZIO") if state.overdue else _("ARRIVO MANCATO") if state.missed_eta else ""
     return [

@@ -16,7 +16,7 @@ from app.domain.progress import Progress, unwatched
 from app.exchange import _xml
 from app.exchange._cap_reading import children, is_alert, read_alert, text
 from app.exchange._grid import excerpt
-from app.exchange._xlsx_reader import _DAMAGE
+from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = 32 * 2**20
 MAX_MESSAGES = 10_000
@@ -182,7 +182,7 @@ def _members(content: bytes) -> Iterator[tuple[str, bytes]]:
                 if (room := room - len(member)) < 0:
                     raise _too_large()
                 yield each.filename, member
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
 
 

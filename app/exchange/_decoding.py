@@ -19,7 +19,7 @@ _SAMPLE = 4096
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|table)|\{\\rtf)", re.IGNORECASE)
 # Latin letters and typographic punctuation in UTF-8. No Italian cp1252 text has these pairs.
-_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 # Another alphabet read as cp1252 gives whole words of accented letters.
 _GARBLED = re.compile(r"[^\x00-\x7f\xa0«»…“”‘’–—•·]{4}")
 # cp1252 has è, æ and ð where Slovene and Croatian Windows has č, ć and đ.
@@ -42,7 +42,7 @@ def decode(content: bytes, warnings: list[str]) -> str:
         raise unsupported(
             _("Il file è nel vecchio formato di Office (.xls) o è protetto da una password.")
         )
-    content, marked = _without_mark(content)
+    content, marked = without_mark(content)
     sample = content[:_SAMPLE].decode(marked or "latin-1", errors="replace")
     if len(_CONTROL.findall(sample)) > max(2, len(sample) // 20):
         raise unsupported(_("Il file contiene dati binari, non una tabella."))
@@ -51,12 +51,12 @@ def decode(content: bytes, warnings: list[str]) -> str:
     try:
         return content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
-        if marked or _UTF8_LETTER.search(content):
-            raise _undecodable(content[: error.start], marked or "utf-8") from None
+        if marked or UTF8_LETTER.search(content):
+            raise undecodable(content[: error.start], marked or "utf-8") from None
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError as error:
-        raise _undecodable(content[: error.start], "cp1252") from None
+        raise undecodable(content[: error.start], "cp1252") from None
     if garbled := _GARBLED.search(text):
         cause = _("«{text}» è scritto in un'altra codifica. Salva il file come «CSV UTF-8» o XLSX.")
         raise Refused(_about(garbled, cause))
@@ -82,7 +82,7 @@ def _about(found: re.Match[str], cause: str) -> str:
     return located(1 + count_line_ends(text, 0, at), "", cause.format(text=word))
 
 
-def _without_mark(content: bytes) -> tuple[bytes, str | None]:
+def without_mark(content: bytes) -> tuple[bytes, str | None]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content[len(mark) :], encoding
@@ -94,7 +94,7 @@ def _without_mark(content: bytes) -> tuple[bytes, str | None]:
     return content, None
 
 
-def _undecodable(before: bytes, encoding: str) -> Refused:
+def undecodable(before: bytes, encoding: str) -> Refused:
     text = before.decode(encoding, errors="replace")
     cause = _(
         "c'è un carattere illeggibile, perché la codifica è mista o sconosciuta. "

@@ -111,7 +111,7 @@ def not_json(text: str, at: int, line: int) -> Refused:
 def _decoder() -> json.JSONDecoder:
     # Numbers stay as they were written: an id or a telephone number must not be rounded.
     return json.JSONDecoder(
-        object_pairs_hook=_unique, parse_int=Number, parse_float=Number, parse_constant=str
+        object_pairs_hook=unique_keys, parse_int=Number, parse_float=Number, parse_constant=str
     )
 
 
@@ -136,7 +136,7 @@ def _past(pattern: re.Pattern[str], text: str, at: int) -> int:
     return found.end() if found else at
 
 
-def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+def unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
     record: dict[str, object] = {}
     for name, value in pairs:
         if name in record:

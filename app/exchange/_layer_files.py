@@ -8,13 +8,13 @@ from app._files import explained
 from app.domain.errors import Refused
 from app.domain.language import N_, _, ngettext
 from app.exchange import _xml
-from app.exchange._decoding import _without_mark, decode
+from app.exchange._decoding import decode, without_mark
 from app.exchange._features import Haul, tag_of
 from app.exchange._gpx import read_gpx
 from app.exchange._grid import excerpt
 from app.exchange._kml import read_kml
 from app.exchange._layer_geojson import read_geojson
-from app.exchange._xlsx_reader import _DAMAGE
+from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = _xml.MAX_SIZE
 MAX_MEMBERS = 20_000
@@ -70,7 +70,7 @@ def _read(content: bytes, haul: Haul) -> None:
             raise Refused(_("È un messaggio CAP, non un livello: importalo tra i messaggi CAP."))
         message = _("Il file è XML, ma non KML né GPX: comincia con «{tag}».")
         raise Refused(message.format(tag=excerpt(_xml.local_name(root))))
-    head, encoding = _without_mark(content[:4096])
+    head, encoding = without_mark(content[:4096])
     start = head.decode(encoding or "latin-1", "replace").lstrip("\ufeff\x1e \t\r\n")
     if not start and len(content) <= 4096:
         raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
@@ -91,7 +91,7 @@ def _documents(content: bytes, haul: Haul) -> list[tuple[str, bytes]]:
                 if (room := room - len(found[-1][1])) < 0:
                     raise _too_large()
             return found
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
 
 

@@ -10,7 +10,7 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.exchange._features import Feature, Haul, Sketch, closed, not_coordinates, number
 from app.exchange._grid import MAX_NESTING, excerpt, located
-from app.exchange._json_lines import _unique
+from app.exchange._json_lines import unique_keys
 from app.exchange._layer_fields import name_among
 
 _MOST_VALUES = 5_000_000
@@ -53,7 +53,7 @@ def write_geojson(features: Sequence[Feature], title: str, *, exercise: bool) ->
 
 
 def _values(text: str) -> Iterator[object]:
-    decoder, at = json.JSONDecoder(object_pairs_hook=_unique), 0
+    decoder, at = json.JSONDecoder(object_pairs_hook=unique_keys), 0
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
         try:
             value, at = decoder.raw_decode(text, gap.end())

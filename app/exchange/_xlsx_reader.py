@@ -37,7 +37,7 @@ _CHUNK = 2**20
 _MAX_SETTINGS = 200_000  # Excel itself stops at 65,490 cell formats
 _RANGE = re.compile(r"([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)")
 # Whatever a broken archive, or XML that is not a workbook's, can raise on the way.
-_DAMAGE = (
+ZIP_DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     expat.ExpatError,
@@ -55,7 +55,7 @@ def read_workbook(content: bytes, progress: Progress) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return _read(_Package(archive, progress))
-    except _DAMAGE as error:
+    except ZIP_DAMAGE as error:
         message = _(
             "Il file XLSX è danneggiato o incompleto. Copialo di nuovo, "
             "oppure aprilo nel foglio di calcolo e salvalo un'altra volta."

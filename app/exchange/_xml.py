@@ -8,7 +8,7 @@ from xml.parsers.expat import errors
 
 from app.domain.errors import Refused
 from app.domain.language import N_, _
-from app.exchange._decoding import _UTF8_LETTER, _undecodable, _without_mark
+from app.exchange._decoding import UTF8_LETTER, undecodable, without_mark
 from app.exchange._grid import excerpt, located
 
 MAX_SIZE = 64 * 2**20
@@ -68,7 +68,7 @@ def local_name(element: Element) -> str:
 
 
 def looks_like_xml(data: bytes) -> bool:
-    head, encoding = _without_mark(data[:4096])
+    head, encoding = without_mark(data[:4096])
     return head.decode(encoding or "latin-1", "replace").lstrip("\ufeff \t\r\n").startswith("<")
 
 
@@ -100,17 +100,17 @@ def _exceed(cause: str, limit: int) -> NoReturn:
 
 def _decoded(data: bytes) -> str:
     """The bytes outrank the declaration, which an editor leaves as it was when it saves."""
-    data, marked = _without_mark(data)
+    data, marked = without_mark(data)
     try:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
         encoding = None if marked else _code_page(data)
         if encoding is None:
-            raise _undecodable(data[: error.start], marked or "utf-8") from None
+            raise undecodable(data[: error.start], marked or "utf-8") from None
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise _undecodable(data[: error.start], encoding) from None
+        raise undecodable(data[: error.start], encoding) from None
 
 
 def _code_page(data: bytes) -> str | None:
@@ -123,7 +123,7 @@ def _code_page(data: bytes) -> str | None:
     except (LookupError, ValueError):
         known = ""
     if known.startswith(("utf", "ascii")):
-        return None if _UTF8_LETTER.search(data) else "cp1252"
+        return None if UTF8_LETTER.search(data) else "cp1252"
     if not _CODE_PAGE.fullmatch(known):
         message = _("La codifica «{name}» non è conosciuta. Salva il file in UTF-8.")
         raise Refused(message.format(name=excerpt(name)))

@@ -51,11 +51,11 @@ from app.domain.language import N_, _
 from app.domain.progress import Progress, unwatched
 from app.domain.records import Record
 from app.domain.text import MAX_NAME, clean_name
-from app.post._areas import _refuse_if_full, clean_area
+from app.post._areas import clean_area, refuse_if_map_is_full
 from app.post._board import Boards, Desk
 from app.post._board_input import clean_caller, clean_note, clean_request
 from app.post._importing import Imported
-from app.post._interventions import _edit, _red_zone, warn_of_duplicates
+from app.post._interventions import edit_request, warn_of_duplicates, warn_of_red_zone
 from app.post._registers import adding, removing
 from app.store._events import batches
 
@@ -129,7 +129,7 @@ class Alerts:
                 f"Accettata la richiesta CAP di {found.told.who}: "
                 f"intervento {field_number(tag, serial)}",
                 say.request_summary(request),
-                _red_zone(desk, request),
+                warn_of_red_zone(desk, request),
             )
             taken = InterventionTaken(found.holder, time, desk.by, tag, serial, request)
             desk.write(text, taken, *_answers(desk, found, Answer(True, found.holder)))
@@ -160,7 +160,9 @@ class Alerts:
                 )
             if found.standing is Standing.CHANGED:
                 if apply and found.request and found.seen:
-                    _edit(desk, made, replace(found.request, notes=found.seen.notes), found.seen)
+                    edit_request(
+                        desk, made, replace(found.request, notes=found.seen.notes), found.seen
+                    )
                 answers = _answers(desk, found, Answer(True))
                 desk.write(f"Intervento {made.number}: letto il messaggio CAP.", *answers)
         return _done(desk, found)
@@ -316,7 +318,7 @@ def _warn_if_real(desk: Desk, message: Message) -> None:
 def _with_room(desk: Desk, drawn: list[Area], areas: Sequence[Area]) -> Sequence[Area]:
     try:
         if areas:
-            _refuse_if_full([*drawn, *areas])
+            refuse_if_map_is_full([*drawn, *areas])
     except Refused as refusal:
         desk.warnings.append(str(refusal))
         return ()

@@ -288,7 +288,7 @@ def _import(desk: Desk, layer: str, rows: list[_Row], retype: bool, progress: Pr
     if taken:
         areas = [row.area for row in taken]
         added = (row.area for row in taken if row.id not in held)
-        _refuse_if_full([*(e.value for e in here.values()), *added])
+        refuse_if_map_is_full([*(e.value for e in here.values()), *added])
         for area in areas:
             _warn(desk, area)
         _warn_of_thinning(desk, taken)
@@ -309,7 +309,7 @@ def _import(desk: Desk, layer: str, rows: list[_Row], retype: bool, progress: Pr
     return Imported(len(taken), len(rows) - len(taken), tuple(dict.fromkeys(desk.warnings)))
 
 
-def _refuse_if_full(areas: Sequence[Area]) -> None:
+def refuse_if_map_is_full(areas: Sequence[Area]) -> None:
     count = sum(geometry.vertex_count(each.shape) for each in areas)
     if len(areas) > MAX_MAP_AREAS or count > MAX_MAP_VERTICES:
         message = _(

@@ -49,7 +49,9 @@ class Channels:
         if not self._store.exists():
             return list(_shipped().values())
         with self._store.reading() as reader:
-            return [each for each in _listed(reader, emergency) if removed or not each.removed]
+            return [
+                each for each in listed_channels(reader, emergency) if removed or not each.removed
+            ]
 
     def needed_in(self, zone: str) -> list[ListedChannel]:
         """For whoever goes to a province or a region, given by name or code."""
@@ -59,7 +61,7 @@ class Channels:
         """With a `use` it also enters the plan."""
         channel, id = clean_channel(channel), secrets.token_hex(16)
         with self._store.writing() as writer:
-            _refuse_twin(_listed(writer), id, channel)
+            _refuse_twin(listed_channels(writer), id, channel)
             text = f"Nuovo canale radio: {_named(channel)}"
             line = _write(writer, text, ChannelSet(id, channel, given(channel)))
             if use.strip():
@@ -74,7 +76,7 @@ class Channels:
             old, line = _present(writer, name), ""
             new, fields = edited(old.channel, channel, seen, clean_channel)
             if fields:
-                _refuse_twin(_listed(writer), old.id, new)
+                _refuse_twin(listed_channels(writer), old.id, new)
                 text = _changes("Modifica del canale radio", old.channel, new)
                 line = _write(writer, text, ChannelSet(old.id, only(new, fields), fields))
             if use is not None and use.strip() != old.use:
@@ -94,11 +96,11 @@ class Channels:
         with self._store.writing() as writer:
             old, line = _one(writer, name), ""
             if old.removed:
-                _refuse_twin(_listed(writer), old.id, old.channel)
+                _refuse_twin(listed_channels(writer), old.id, old.channel)
                 text = f"Di nuovo in elenco il canale radio {_named(old.channel)}"
                 line = _write(writer, text, ChannelSet(old.id, removed=False))
             elif old.original and old.edited:
-                _refuse_twin(_listed(writer), old.id, old.original)
+                _refuse_twin(listed_channels(writer), old.id, old.original)
                 text = _changes("Valori originali per il canale radio", old.channel, old.original)
                 record = ChannelSet(old.id, fields=Channel.__struct_fields__, revert=True)
                 line = _write(writer, text, record)
@@ -144,7 +146,7 @@ def _table(reader: Reader, post: str) -> list[ListedChannel]:
     return [each for each in table.values() if each.channel.name]
 
 
-def _listed(reader: Reader, scope: str = "") -> list[ListedChannel]:
+def listed_channels(reader: Reader, scope: str = "") -> list[ListedChannel]:
     emergency = find_emergency(reader, scope or reader.state.emergency)
     seat = reader.state.seat
     if emergency is None:
@@ -177,7 +179,7 @@ def _zone(emergency: Emergency) -> str:
 
 
 def _one(reader: Reader, name: str) -> ListedChannel:
-    return find_channel(_listed(reader), name)
+    return find_channel(listed_channels(reader), name)
 
 
 def _present(reader: Reader, name: str) -> ListedChannel:

@@ -90,7 +90,7 @@ class Dispatches:
     def _send(self, writer: Writer, to: str, text: str) -> Done[Dispatch]:
         text = clean_text(text, _("Messaggio"), required=True, limit=MAX_MESSAGE)
         book = OwnLogbook(writer)
-        recipient = _recipient(writer, book, to)
+        recipient = find_recipient(writer, book, to)
         earlier = [each for each in _outgoing(writer) if each.recipient == recipient]
         for last in Mail(writer).dispatches(earlier[-1:]):
             recent = abs(book.now - last.sent.time) <= MOMENT
@@ -108,7 +108,7 @@ class Dispatches:
             automatic=True,
         )
         [line] = book.append(entry)
-        _channel, id = _write(writer, book, recipient, text, None)
+        _channel, id = write_dispatch(writer, book, recipient, text, None)
         return Done(_as_it_stands(writer, id), line=line)
 
     def hand(self, to: str, intervention: str, text: str = "") -> Done[Dispatch]:
@@ -116,7 +116,7 @@ class Dispatches:
         text = clean_text(text, _("Messaggio"), limit=MAX_MESSAGE)
         with self._boards._desk() as desk:
             writer, old = desk.writer, find_intervention(desk.board, intervention)
-            recipient = _recipient(writer, desk.book, to)
+            recipient = find_recipient(writer, desk.book, to)
             declined = [r for r in _last_declined(_outgoing(writer)) if r.intervention == old.id]
             if not any(
                 _still_transferred(desk.board, e) for e in Mail(writer).dispatches(declined)
@@ -126,7 +126,7 @@ class Dispatches:
             fields = given(old.caller)
             subject = desk.fold.subject_for(old.id) if fields else None
             handed = Handed(old.id, old.number, old.time, old.request, subject)
-            channel, id = _write(writer, desk.book, recipient, text, handed)
+            channel, id = write_dispatch(writer, desk.book, recipient, text, handed)
             if fields:
                 writer.append(channel, CallerSet(caller_subject(id), old.caller, fields))
             return desk.done(_as_it_stands(writer, id))
@@ -198,7 +198,7 @@ def _as_it_stands(reader: Reader, id: str) -> Dispatch:
     return mail.dispatches([each for each in mail.routes() if each.id == id])[0]
 
 
-def _recipient(writer: Writer, book: OwnLogbook, to: str) -> Emergency:
+def find_recipient(writer: Writer, book: OwnLogbook, to: str) -> Emergency:
     found = find_emergency(writer, to)
     if found is None:
         raise unknown_post(to)
@@ -213,7 +213,7 @@ def _recipient(writer: Writer, book: OwnLogbook, to: str) -> Emergency:
     raise Refused(message.format(post=found.post_name))
 
 
-def _write(
+def write_dispatch(
     writer: Writer,
     book: OwnLogbook,
     recipient: Emergency,

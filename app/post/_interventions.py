@@ -74,7 +74,9 @@ class Interventions:
             if fields := given(caller):
                 records.append(CallerSet(desk.fold.subject_for(id), caller, fields))
             text = f"Richiesta di intervento {field_number(tag, serial)}"
-            text = say.sentences(text, say.request_summary(request), _red_zone(desk, request))
+            text = say.sentences(
+                text, say.request_summary(request), warn_of_red_zone(desk, request)
+            )
             desk.write(text, *records, time=time)
         return _done(desk, id)
 
@@ -84,13 +86,13 @@ class Interventions:
         """Only what differs from `seen`, by default the present request, is recorded."""
         with self._boards._desk() as desk:
             old = find_intervention(desk.board, intervention)
-            _edit(desk, old, request, seen)
+            edit_request(desk, old, request, seen)
         return _done(desk, old.id)
 
     def set_so115(self, intervention: str, number: str) -> Done[Intervention]:
         with self._boards._desk() as desk:
             old = find_intervention(desk.board, intervention)
-            _edit(desk, old, replace(old.request, so115=number), None)
+            edit_request(desk, old, replace(old.request, so115=number), None)
         return _done(desk, old.id)
 
     def set_caller(
@@ -285,7 +287,7 @@ def _warn_if_busy(desk: Desk, squad: Squad, ahead: str) -> None:
         desk.warnings.append(message.format(name=squad.name, status=_(STATUS_NAMES[squad.status])))
 
 
-def _red_zone(desk: Desk, request: Request) -> str:
+def warn_of_red_zone(desk: Desk, request: Request) -> str:
     """Warns if its point is in one, and gives the words for the diario."""
     zones = red_zones_at(desk.board, request.point, desk.now)
     if zones:
@@ -298,7 +300,7 @@ def _releases(desk: Desk, old: Intervention) -> list[SquadReleased]:
     return [SquadReleased(old.id, desk.now, desk.by, each.squad, each.turn) for each in active]
 
 
-def _edit(desk: Desk, old: Intervention, request: Request, seen: Request | None) -> None:
+def edit_request(desk: Desk, old: Intervention, request: Request, seen: Request | None) -> None:
     warnings: list[str] = []
     new, fields = edited(
         old.request, request, seen, lambda r: clean_request(r, desk.board.types, warnings)
@@ -312,7 +314,7 @@ def _edit(desk: Desk, old: Intervention, request: Request, seen: Request | None)
             message = _("Il numero SO115 {so115} è anche di {numbers}.")
             desk.warnings.append(message.format(so115=new.so115, numbers=", ".join(twins)))
     if fields:
-        zone = _red_zone(desk, new) if "point" in fields else ""
+        zone = warn_of_red_zone(desk, new) if "point" in fields else ""
         text = say.sentences(f"Intervento {old.number} aggiornato", *say.fields(new, fields), zone)
         desk.write(text, InterventionEdited(old.id, desk.now, desk.by, only(new, fields), fields))
 

@@ -29,9 +29,10 @@ from app.domain.regions import REGIONS
 from app.domain.sheets import Role
 from app.domain.text import MAX_TEXT
 from app.domain.travel import Journeys, TravelSet, packed
-from app.post import _dispatches, places
+from app.post import places
 from app.post._board import Boards, Desk
-from app.post._channels import _listed
+from app.post._channels import listed_channels
+from app.post._dispatches import find_recipient, write_dispatch
 from app.post._expecting import expecting
 from app.post._logbook import Logbook, all_emergencies
 from app.post._operators import enrol, signature_of
@@ -111,7 +112,7 @@ class Mobilisation:
                 replace(signature, name=enrol(writer, signature.name)),
                 emergency.codem,
                 fresh,
-                tuple(each.channel for each in needed_in(province, _listed(writer))),
+                tuple(each.channel for each in needed_in(province, listed_channels(writer))),
             )
             desk.line, id = desk.book.append(_line(desk, issued), issued)
             names = (each.name for each in fresh.modules)
@@ -233,7 +234,7 @@ def _line(desk: Desk, issued: OrderIssued) -> Entry:
 def _route(desk: Desk, order: Order, to: str) -> None:
     writer, issued, own = desk.writer, order.issued, desk.book.emergency
     here = to in own.scopes
-    target = own if here else _dispatches._recipient(writer, desk.book, to)
+    target = own if here else find_recipient(writer, desk.book, to)
     if not order.posts.keys().isdisjoint(target.scopes):
         desk.warnings.append(_("{post} ha già avuto quest'ordine.").format(post=target.post_name))
         return
@@ -248,4 +249,4 @@ def _route(desk: Desk, order: Order, to: str) -> None:
     else:
         desk.write(f"Inviato a {target.post_name} l'ordine n. {issued.number}.", routed)
         text = say.sentences(_summary(issued), "I moduli sono tra le squadre attese")
-        _dispatches._write(writer, desk.book, target, text, None, coming)
+        write_dispatch(writer, desk.book, target, text, None, coming)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from app._files import explained, free_name, safe_name, save_document, write_file
+from app._files import explained, free_name, save_document, write_file
 from app.domain import forms, times
 from app.domain.board import Step
 from app.domain.errors import Refused, StorageFailed
@@ -24,6 +24,7 @@ from app.reports._forces import forces_pages
 from app.reports._intervention_card import card_pages
 from app.reports._interventions import interventions_pages
 from app.reports._meter import Meter
+from app.reports._naming import pdf_name
 from app.reports._papers import activities_pages, agenda_pages, contacts_pages
 from app.reports._people import people_pages
 from app.reports._radio_plan import radio_plan_pages
@@ -133,7 +134,7 @@ def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
         entries = book.chronology(order.day)
         content = diario.chronology_pdf(heading, entries, images=images, progress=progress)
         day = order.day.isoformat() if order.day else ""
-        return Printout(_name(heading, whose, "cronologia", day), content)
+        return Printout(pdf_name(heading, whose, "cronologia", day), content)
     sheets = _sheets_for(post, order)
     printable = book.printable(sheets, lambda done, total: progress(0, total))
     content = diario.sheets_pdf(printable, images=images, progress=progress)
@@ -142,7 +143,7 @@ def make(post: Post, order: Order, progress: Progress = unwatched) -> Printout:
         What.DAY: sheets[0].day.isoformat(),
         What.ALL: "completo",
     }
-    return Printout(_name(heading, whose, part[order.what]), content)
+    return Printout(pdf_name(heading, whose, part[order.what]), content)
 
 
 def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Printout:
@@ -161,7 +162,7 @@ def handover_page(post: Post, outgoing: str, incoming: str, notes: str) -> Print
         notes=notes,
         situation=(post.board.read(), post.now()),
     )
-    name = _name(heading, f"consegne foglio {briefing.sheet.label}")
+    name = pdf_name(heading, f"consegne foglio {briefing.sheet.label}")
     return Printout(name, content)
 
 
@@ -196,7 +197,7 @@ def _blank(post: Post) -> Printout:
         emergency = None
     functions = [each.name for each in emergency.functions] if emergency else STANDARD
     heading = post.sheets.heading() if emergency else None
-    return Printout(_name(None, "modulo in bianco"), diario.blank_pdf(heading, functions))
+    return Printout(pdf_name(None, "modulo in bianco"), diario.blank_pdf(heading, functions))
 
 
 def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter: Meter) -> Printout:
@@ -238,7 +239,7 @@ def _of_the_board(post: Post, heading: Heading, whose: str, order: Order, meter:
     # No erasure reaches a PDF, so its name must let someone find it and delete it.
     mark = "DATI PERSONALI" if personal else ""
     stamp = f"{times.local(now):%Y-%m-%d %H%M}"
-    return Printout(_name(heading, whose, name, stamp, mark), content)
+    return Printout(pdf_name(heading, whose, name, stamp, mark), content)
 
 
 def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
@@ -254,11 +255,3 @@ def _sheets_for(post: Post, order: Order) -> Sequence[Sheet]:
     if found := [each for each in sheets if each.day == day]:
         return found
     raise Refused(_("Il {day} non ha fogli.").format(day=times.day_label(day)))
-
-
-def _name(heading: Heading | None, *parts: str) -> str:
-    if heading:
-        # A long name is cut here, or `safe_name` would cut off the part that tells files apart.
-        whose = heading.codem or heading.emergency[:40]
-        parts = ("ESERCITAZIONE" if heading.exercise else "", whose, *parts)
-    return safe_name(" ".join(["Diario", *filter(None, parts)]).replace("/", "-") + ".pdf")

@@ -17,8 +17,9 @@ from app.reports._layout1._text import clip, measure
 from app.reports._map import extent, map_drawing
 from app.reports._map_pen import ring_of
 from app.reports._marks import Page, Rule, Style, Text
+from app.reports._naming import pdf_name
 from app.reports._writer import Writer
-from app.reports.jobs import Printout, _name
+from app.reports.jobs import Printout
 
 _RIGHT, _FOOT = 33, 42
 # The heading starts this much higher than on other pages, which have a line under the title.
@@ -52,7 +53,7 @@ def map_printout(
     writer = Writer("Mappa della situazione")
     writer.draw_sized(page, (width, height), drawing, LEFT, _FOOT)
     stamp = f"{times.local(now):%Y-%m-%d %H%M}"
-    return Printout(_name(heading, "mappa", paper.upper(), stamp), writer.finish())
+    return Printout(pdf_name(heading, "mappa", paper.upper(), stamp), writer.finish())
 
 
 def _is_tall(box: Bounds) -> bool:

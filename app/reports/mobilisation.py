@@ -16,6 +16,7 @@ from app.domain.travel import duration
 from app.post import Post
 from app.reports._layout1 import BLANK, BODY, DRAFT, SMALL, STRONG, WIDTH, Flow, Span, field, strip
 from app.reports._meter import Meter
+from app.reports._naming import pdf_name
 from app.reports._paper import (
     NARROW,
     NARROW_STRONG,
@@ -30,7 +31,7 @@ from app.reports._paper import (
     table,
 )
 from app.reports._writer import write_pages
-from app.reports.jobs import Printout, _name
+from app.reports.jobs import Printout
 
 _MODULES = {"Comando": 96, "Modulo": 106, "Tipo": 140, "Unità": 32, "Tempo": 50, "Arrivo": 88}
 _CHANNELS = {"Canale": 212, "VHF": 50, "PUMA": 50, "Zona e note": 200}
@@ -85,7 +86,7 @@ def _printout(
     identity = f"Ordine n. {issued.number}" if issued else f"Bozza del {when}"
     frame(heading, title, identity, status).put_on(flow.pages)
     content = write_pages(title.capitalize(), flow.pages, Meter(progress))
-    return Printout(_name(heading, name), content)
+    return Printout(pdf_name(heading, name), content)
 
 
 def _opening(flow: Flow, plan: Plan, issued: OrderIssued | None) -> None:

@@ -14,10 +14,11 @@ from app.domain.text import fold
 from app.post import Post
 from app.reports._marks import Page
 from app.reports._meter import Meter
+from app.reports._naming import pdf_name
 from app.reports._run_forms import checklist_pages, paper_pages
 from app.reports._run_record import record_pages
 from app.reports._writer import write_pages
-from app.reports.jobs import Printout, _name
+from app.reports.jobs import Printout
 
 __all__ = ["checklist", "papers", "record"]
 
@@ -52,7 +53,7 @@ def checklist(post: Post, procedure: Procedure, progress: Progress = unwatched) 
     """It needs no emergency: it is printed beforehand, for the binder."""
     heading = post.sheets.heading() if post.status().emergency else None
     content = write_pages(procedure.title, checklist_pages(heading, procedure), Meter(progress))
-    return Printout(_name(None, procedure.title[:60], "lista di controllo"), content)
+    return Printout(pdf_name(None, procedure.title[:60], "lista di controllo"), content)
 
 
 def _run(post: Post, id: str) -> Run:
@@ -65,5 +66,5 @@ def _printout(
     heading: Heading, run: Run, what: str, now: int, pages: list[Page], progress: Progress
 ) -> Printout:
     stamp = f"{times.local(now):%Y-%m-%d %H%M}"
-    name = _name(heading, "PROVA" * run.drill, run.procedure.title[:24], what, stamp)
+    name = pdf_name(heading, "PROVA" * run.drill, run.procedure.title[:24], what, stamp)
     return Printout(name, write_pages(f"{run.title}: {what}", pages, Meter(progress)))

@@ -16,6 +16,7 @@ from app.domain.sheets import Heading
 from app.post import Post
 from app.reports._layout1 import BLANK, BODY, SMALL, STRONG, WIDTH, Flow, Span, field, strip
 from app.reports._meter import Meter
+from app.reports._naming import pdf_name
 from app.reports._paper import (
     NARROW,
     NARROW_STRONG,
@@ -31,7 +32,7 @@ from app.reports._paper import (
     table,
 )
 from app.reports._writer import write_pages
-from app.reports.jobs import Printout, _name
+from app.reports.jobs import Printout
 
 __all__ = ["board", "holdings_table", "request"]
 
@@ -158,5 +159,5 @@ def _printout(
 ) -> Printout:
     identity = f"{name} – stampa del {times.full_label(now)}"
     frame(heading, name.upper(), identity, status).put_on(flow.pages)
-    file = _name(heading, name.lower(), f"{times.local(now):%Y-%m-%d %H%M}")
+    file = pdf_name(heading, name.lower(), f"{times.local(now):%Y-%m-%d %H%M}")
     return Printout(file, write_pages(name, flow.pages, meter))
