@@ -11,7 +11,8 @@ from app.cli._exchange import export_file, import_file, output_option, say_impor
 from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain import times
-from app.domain._alert_wording import clipped, subject
+from app.domain._alert_wording import subject
+from app.domain._shortening import clipped
 from app.domain.alert_threads import STANDING_NAMES, Thread, mark_of, threads
 from app.domain.alerts import ADDRESSING, Addressing, AddressingSet
 from app.domain.board import Board, Done

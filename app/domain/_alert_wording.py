@@ -2,16 +2,13 @@
 
 from app.domain import _board_wording as say
 from app.domain import times
+from app.domain._shortening import clipped
 from app.domain.alert_threads import Standing, Thread, is_superseded
 from app.domain.alerts import Message, Purpose, Status
 
 _LONGEST_QUOTE = 2_000
 _LONGEST_PLACE = 400
 _VERBS = {Purpose.UPDATE: "Aggiornamento", Purpose.CANCEL: "Revoca", Purpose.ERROR: "Rifiuto"}
-
-
-def clipped(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
 def subject(thread: Thread) -> str:

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from app.domain import camps, times
 from app.domain._area_wording import grouped
 from app.domain._board_wording import counted
+from app.domain._shortening import first_few
 from app.domain._situation_course import Moment
 from app.domain.areas import Area, AreaKind, area_title
 from app.domain.board import Board
@@ -126,7 +127,7 @@ def _backlog(moment: Moment, end: int) -> Iterator[str]:
     if waiting := len(to_call_back(moment.whole, end)):
         yield f"Richieste in attesa da oltre 12 ore, da richiamare: {waiting}."
     if due := [each.squad for board in moment.boards for each in due_for_relief(board, end)]:
-        names = ", ".join(each.name for each in due[:MAX_LISTED]) + "…" * (len(due) > MAX_LISTED)
+        names = first_few([each.name for each in due], MAX_LISTED)
         how_many = f"{counted(len(due), 'squadra', 'squadre')}, {sum(e.people for e in due)} unità"
         yield f"Da avvicendare entro 48 ore: {how_many} ({names})."
 

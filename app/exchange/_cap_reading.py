@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from msgspec.structs import replace
 
 from app.domain import times
-from app.domain._alert_wording import clipped
+from app.domain._shortening import clipped
 from app.domain.alerts import Arrival, Message, Purpose, Status
 from app.domain.areas import Area, AreaKind
 from app.domain.errors import Refused

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec import Struct
 
+from app.domain._shortening import first_few
 from app.domain.directory import digits, read_phones
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -181,8 +182,7 @@ def _refuse_if_lacking(headings: Mapping[str, list[str]], every: Sequence[str]) 
 
 
 def _quoted(headings: Sequence[str]) -> str:
-    names = ", ".join(f"«{excerpt(each)}»" for each in headings[:_NAMED_COLUMNS])
-    return names + "…" * (len(headings) > _NAMED_COLUMNS)
+    return first_few([f"«{excerpt(each)}»" for each in headings], _NAMED_COLUMNS)
 
 
 def _labels(headings: Mapping[str, list[str]]) -> dict[str, tuple[str, str]]:

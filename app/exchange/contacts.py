@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from app._files import save_document
 from app.domain import directory
+from app.domain._shortening import first_few
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.papers import Contact
@@ -101,5 +102,5 @@ def _left_out(lines: Sequence[int]) -> list[str]:
         "Non sono stati importati {n} contatti senza nome o senza recapiti: righe {lines}.",
         len(lines),
     )
-    listed = ", ".join(map(str, lines[:_MOST_WARNED])) + "…" * (len(lines) > _MOST_WARNED)
+    listed = first_few([*map(str, lines)], _MOST_WARNED)
     return [message.format(lines=listed)]

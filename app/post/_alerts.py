@@ -10,6 +10,7 @@ from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._intervention_fold import field_number
 from app.domain._merging import differing, given
+from app.domain._shortening import clipped
 from app.domain.alert_threads import (
     Standing,
     Thread,
@@ -82,7 +83,7 @@ def unfit(message: Message, *, exercise: bool) -> str:
         cause = _("Il messaggio {id} è solo una ricevuta (Ack): non entra nel diario.")
     else:
         return ""
-    return cause.format(id=tell.clipped(message.identifier, 60))
+    return cause.format(id=clipped(message.identifier, 60))
 
 
 class Alerts:
@@ -213,7 +214,7 @@ class Alerts:
                 text = f"Intervento {number}: {what} CAP"
             else:
                 text = f"Messaggi CAP di {len(issues)} interventi"
-            text += f" nel file «{clean_name(tell.clipped(file, MAX_NAME), '')}»"
+            text += f" nel file «{clean_name(clipped(file, MAX_NAME), '')}»"
             text += ", con i dati dei richiedenti" if any(e.personal for e in issues) else ""
             desk.write(say.sentences(text))
             for batch in batches(issues):
@@ -254,7 +255,7 @@ def _cleaned(arrival: Arrival) -> Arrival:
             areas.append(clean_area(each))
         except Refused as refusal:
             said = _("L'area «{name}» non va in mappa. {cause}")
-            warnings.append(said.format(name=tell.clipped(each.name, 60), cause=refusal))
+            warnings.append(said.format(name=clipped(each.name, 60), cause=refusal))
     message = replace(arrival.message, areas=len(areas))
     return Arrival(message, clean_caller(arrival.caller), tuple(areas), tuple(warnings))
 
@@ -275,7 +276,7 @@ def _news(desk: Desk, arrivals: Sequence[Arrival]) -> list[Arrival]:
             desk.warnings += each.warnings
         elif {*differing(old, message)} - {"holder", "origin"}:
             said = _("Il messaggio {id} era già arrivato con un altro contenuto: resta il primo.")
-            desk.warnings.append(said.format(id=tell.clipped(message.identifier, 60)))
+            desk.warnings.append(said.format(id=clipped(message.identifier, 60)))
     return sorted(new, key=lambda each: each.message.sent)
 
 
@@ -297,13 +298,13 @@ def _take_in(desk: Desk, new: Sequence[Arrival], progress: Progress) -> None:
             text,
             adding(desk, MessageSet, message, message.id),
             *(adding(desk, AreaSet, *pair) for pair in zip(areas, area_ids(message), strict=False)),
-            speaker=tell.clipped(message.who, MAX_NAME),
+            speaker=clipped(message.who, MAX_NAME),
         )
         if message.request:
             _warn_if_real(desk, message)
         if message.expires and message.expires < desk.now and not message.request:
             said = _("Il bollettino «{name}» è scaduto il {time}.")
-            name, time = tell.clipped(message.headline, 60), times.full_label(message.expires)
+            name, time = clipped(message.headline, 60), times.full_label(message.expires)
             desk.warnings.append(said.format(name=name, time=time))
     for id, caller in touched.items():
         _gather(desk, found[id], caller)

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from app.domain import _board_wording as say
 from app.domain import directory
 from app.domain._merging import given, only
+from app.domain._shortening import first_few
 from app.domain.board import Done
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
@@ -179,6 +180,6 @@ def _import(desk: Desk, contacts: Iterable[Contact], source: str, progress: Prog
             "{n} nomi erano già in rubrica con altri numeri, e ora ci sono due volte: {names}.",
             len(namesakes),
         )
-        names = ", ".join(namesakes[:5]) + "…" * (len(namesakes) > 5)
+        names = first_few(namesakes)
         desk.warnings.append(message.format(names=names))
     return Imported(len(new), skipped, tuple(desk.warnings))

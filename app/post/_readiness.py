@@ -15,6 +15,7 @@ from app._bundled import RESOURCES
 from app.domain import times
 from app.domain._merging import differing, given, merged
 from app.domain._readiness_fold import ReadinessFold
+from app.domain._shortening import first_few
 from app.domain.board import Done
 from app.domain.comandi import COMANDI, find_comando, find_direzione
 from app.domain.errors import Refused
@@ -38,7 +39,7 @@ from app.domain.text import clean_name, fold
 from app.post._board_input import at_line, edited
 from app.post._importing import Imported
 from app.post._logbook import find_emergency
-from app.post._readiness_input import change_of, clean_module, crew_warnings, some, unmet_warning
+from app.post._readiness_input import change_of, clean_module, crew_warnings, unmet_warning
 from app.store import _events, _facts, _readiness
 from app.store._store import Reader, Store, Writer
 
@@ -135,7 +136,7 @@ class Readiness:
             found = _found(self._within(writer), names)
             if away := [each.name for each in found if each.sent]:
                 message = _("Prima di togliere un modulo inviato, registrane il rientro: {names}.")
-                raise Refused(message.format(names=some(away)))
+                raise Refused(message.format(names=first_few(away)))
             gone = ModuleCard(removed=True)
             _write_changes(writer, [change_of(each.id, gone, ["removed"]) for each in found])
             return Done(found, tuple(_of_others(writer, found)))
@@ -201,7 +202,7 @@ class Readiness:
             warnings += [*_of_others(writer, known), *crew_warnings(cards, changed)]
             if away := [cards[id].name for id in lines if cards[id].sent]:
                 message = _("Restano inviati finché non ne registri il rientro: {names}.")
-                warnings.append(message.format(names=some(away)))
+                warnings.append(message.format(names=first_few(away)))
             _write_changes(writer, changes)
         return Imported(len(changed), len(rows) - len(changed), tuple(warnings))
 
@@ -308,7 +309,7 @@ def _of_others(reader: Reader, changed: Sequence[ReadyModule]) -> list[str]:
         "Hai cambiato {n} moduli aggiornati per ultimi da {posts}: lo vedranno tutti.",
         len(others),
     )
-    return [message.replace("{posts}", some(sorted({each.told.post_name for each in others})))]
+    return [message.replace("{posts}", first_few(sorted({each.told.post_name for each in others})))]
 
 
 def _refuse_too_many(count: int) -> None:

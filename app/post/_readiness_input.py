@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from msgspec.structs import replace
 
 from app.domain._merging import only
+from app.domain._shortening import first_few
 from app.domain.comandi import COMANDI, DIREZIONI, parse_comando
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -19,8 +20,6 @@ from app.domain.readiness import (
     type_in_name,
 )
 from app.domain.text import clean_name, fold
-
-_FEW = 5
 
 
 def clean_module(card: ModuleCard, warnings: list[str]) -> ModuleCard:
@@ -68,7 +67,7 @@ def crew_warnings(cards: Mapping[str, ModuleCard], changed: Iterable[str]) -> li
     )
     crews = {fold(cards[id].crew): cards[id].crew for id in changed if cards[id].crew}
     return [
-        message.format(crew=crew, comandi=some(sorted(COMANDI[c].name for c in comandi[key])))
+        message.format(crew=crew, comandi=first_few(sorted(COMANDI[c].name for c in comandi[key])))
         for key, crew in crews.items()
         if len(comandi[key]) > 1
     ]
@@ -80,7 +79,3 @@ def unmet_warning(card: ModuleCard) -> list[str]:
     message = _("{name} vale come potenziamento, non come immediata. Manca: {conditions}.")
     conditions = "; ".join(_(CONDITIONS[each]) for each in card.unmet)
     return [message.format(name=card.name, conditions=conditions)]
-
-
-def some(names: list[str]) -> str:
-    return ", ".join(names[:_FEW]) + ("…" if len(names) > _FEW else "")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from app.domain import times
 from app.domain._run_steps import open_steps
+from app.domain._shortening import first_few
 from app.domain.agenda import open_activities
 from app.domain.entries import Line
 from app.domain.forces import due_for_relief
@@ -120,8 +121,7 @@ class HandoverScreen(Screen):
         )
         name = _wording.sheet_name(briefing.sheet)
         self.summary.setText(summary.format(since=times.full_label(briefing.since), sheet=name))
-        labels = ", ".join(_wording.sheet_name(each) for each in briefing.waiting[:8])
-        labels += "…" * (len(briefing.waiting) > 8)
+        labels = first_few([*map(_wording.sheet_name, briefing.waiting)], 8)
         waiting = _("In attesa della firma del Comando: {sheets}.").format(sheets=labels)
         self.waiting.say(waiting if labels else "", "amber")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from app.domain import worklists
+from app.domain._shortening import first_few
 from app.domain.board import Board, Done, Step
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
@@ -83,9 +84,7 @@ class _Assigning(Form):
         present = [squad for squad in self.desk.board.squads.values() if squad.present]
         free = [s.name for s in present if s.status is Status.AVAILABLE and not s.queue]
         self.squad.offer([squad.name for squad in present])
-        named = ", ".join(shortened(name, 30) for name in free[:_FREE_SHOWN]) + "…" * (
-            len(free) > _FREE_SHOWN
-        )
+        named = first_few([shortened(name, 30) for name in free], _FREE_SHOWN)
         self.free.say(
             _("Libere: {names}").format(names=named) if free else _("Nessuna squadra è libera.")
         )

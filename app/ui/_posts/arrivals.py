@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
+from app.domain._shortening import clipped
 from app.domain.interventions import Priority
 from app.domain.language import _, ngettext
 from app.post import Attention
@@ -93,5 +94,4 @@ def _said(attention: Attention) -> str:
 
 
 def _start_of(text: str, most: int = 70) -> str:
-    line = " ".join(text.split())
-    return line if len(line) <= most else line[: most - 1] + "…"
+    return clipped(" ".join(text.split()), most)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from app.domain._shortening import first_few
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.text import fold
@@ -65,7 +66,7 @@ def _explain(editor: Editor) -> None:
     inside = {each.id for each in board.gate.inside}
     new = [each.name for each in found if each.id not in inside]
     said = ngettext("Entra una persona: {names}", "Entrano {n} persone: {names}", len(new))
-    names = ", ".join(new[:_NAMED]) + "…" * (len(new) > _NAMED)
+    names = first_few(new, _NAMED)
     said = said.format(names=names) if new else ""
     if twice := len(found) - len(new):
         said += "\n" + ngettext("Una è già dentro.", "{n} sono già dentro.", twice)
