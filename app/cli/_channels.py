@@ -57,7 +57,7 @@ def list_channels(
 @click.pass_obj
 def add(session: Session, /, use: str | None, **texts: str | None) -> None:
     with session.writing() as post:
-        _answer(session, post.channels.add(Channel(**_given(texts)), use or ""))
+        _answer(session, post.channels.add(Channel(**_values.given(texts)), use or ""))
 
 
 @channel.command(help=N_("Modifica un canale, anche per le prossime emergenze."))
@@ -68,7 +68,7 @@ def add(session: Session, /, use: str | None, **texts: str | None) -> None:
 def edit(session: Session, /, which: str, use: str | None, **texts: str | None) -> None:
     with session.writing() as post:
         old = find_channel(post.channels.all(removed=True), which)
-        new = replace(old.channel, **_given(texts))
+        new = replace(old.channel, **_values.given(texts))
         _answer(session, post.channels.edit(old.id, new, seen=old.channel, use=use))
 
 
@@ -121,10 +121,6 @@ def print_plan(session: Session, output: Path) -> None:
     printout = jobs.make(session.post, jobs.Order(jobs.What.RADIO_PLAN), session.progress)
     pdf = session.saved(output, jobs.save(session.post, printout, output))
     session.answer({"pdf": pdf}, pdf)
-
-
-def _given(texts: dict[str, str | None]) -> dict[str, str]:
-    return {field: text for field, text in texts.items() if text is not None}
 
 
 def _answer(session: Session, done: Done[ListedChannel]) -> None:

@@ -6,7 +6,7 @@ import click
 from msgspec.structs import asdict, replace
 
 from app.cli import _console, _values
-from app.cli._parsing import Group, option
+from app.cli._parsing import Group, incompatible, option
 from app.cli._session import Session
 from app.cli._squads import at_option
 from app.domain import times, worklists
@@ -78,8 +78,7 @@ def add(
 @click.pass_obj
 def assign(session: Session, number: str, squad: str, remove: bool, at: str | None) -> None:
     if remove and at is not None:
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        raise click.UsageError(message.format(options="--remove, --at"))
+        raise incompatible("--remove", "--at")
     with session.writing() as post:
         if remove:
             _answer(session, post.interventions.unassign(number, squad))

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from app.cli import _console, _values
 from app.cli._exchange import export_file, import_file, output_option, say_imported, say_saved
-from app.cli._parsing import Group, option
+from app.cli._parsing import Group, incompatible, option
 from app.cli._session import Session
 from app.domain import _area_wording as tell
 from app.domain import camps, geometry
@@ -20,6 +20,7 @@ from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.domain.registers import Kept
 from app.domain.text import fold
+from app.exchange._refusals import checked_suffix
 
 area = Group("area", help=N_("Le zone e i siti della mappa: zone rosse, campi base, cancelli."))
 COMMANDS: list[click.Command] = [area]
@@ -83,14 +84,9 @@ def import_layer(session: Session, file: Path, kind: AreaKind | None, name: str,
 def export_map(session: Session, output: Path, layer: str, a3: bool) -> None:
     from app.exchange import layers
 
-    suffixes, suffix = (*layers.SUFFIXES, ".pdf"), output.suffix.lower()
-    if suffix not in suffixes:
-        message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
-        raise Refused(message.format(name=output.name, choices=", ".join(suffixes)))
+    suffix = checked_suffix(output, (*layers.SUFFIXES, ".pdf"))
     if layer if suffix == ".pdf" else a3:
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        flag = "--layer" if suffix == ".pdf" else "--a3"
-        raise click.UsageError(message.format(options=f"{flag}, -o {output.name}"))
+        raise incompatible("--layer" if suffix == ".pdf" else "--a3", f"-o {output.name}")
     if suffix == ".pdf":
         from app.reports import jobs, maps
 
@@ -127,7 +123,7 @@ def list_areas(session: Session, kind: AreaKind | None) -> None:
 def add(session: Session, /, points: tuple[str, ...], radius: str, **given: Any) -> None:
     shape, warnings = parse_shape(points, radius)
     with session.writing() as post:
-        done = post.areas.add(Area(shape=shape, **_only_given(given)))
+        done = post.areas.add(Area(shape=shape, **_values.given(given)))
         _answer(session, done, *warnings)
 
 
@@ -147,7 +143,7 @@ def edit(
     with session.writing() as post:
         old = _find(session, which)
         shape, warnings = parse_shape(points, radius) if points or radius else (old.value.shape, ())
-        new = replace(old.value, shape=shape, **_only_given(given))
+        new = replace(old.value, shape=shape, **_values.given(given))
         _answer(session, post.areas.edit(old.id, new, seen=old.value), *warnings)
 
 
@@ -166,10 +162,6 @@ def remove_layer(session: Session, name: str) -> None:
     with session.writing() as post:
         count = post.areas.remove_layer(name).value
         session.answer({"removed": count}, _("Elementi tolti: {count}.").format(count=count))
-
-
-def _only_given(given: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in given.items() if value is not None}
 
 
 def _find(session: Session, which: str) -> Kept[Area]:

@@ -88,3 +88,8 @@ class Group(Command, click.Group):
 
     def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
         return [_("[OPZIONI]"), _("COMANDO...")]
+
+
+def incompatible(*options: str) -> click.UsageError:
+    message = _("Queste opzioni non vanno insieme: {options}.")
+    return click.UsageError(message.format(options=", ".join(options)))

@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 from app.cli import _values
-from app.cli._parsing import Command, option
+from app.cli._parsing import Command, incompatible, option
 from app.cli._posts import find_post
 from app.cli._session import Session
-from app.domain.language import N_, _
+from app.domain.language import N_
 
 _COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
 
@@ -78,8 +78,7 @@ def print_diario(
     ]
     chosen = {flag: what for flag, given, what in choices if given}
     if len(chosen) > 1 and set(chosen) not in _COMPATIBLE:
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        raise click.UsageError(message.format(options=", ".join(chosen)))
+        raise incompatible(*chosen)
     post = session.post
     emergency = "" if other is None else find_post(session, other).id
     order = jobs.Order(

@@ -7,7 +7,7 @@ import click
 import msgspec
 
 from app.cli import _console, _values
-from app.cli._parsing import Group, option
+from app.cli._parsing import Group, incompatible, option
 from app.cli._session import Session
 from app.cli._squads import at_option
 from app.domain import times
@@ -248,8 +248,7 @@ def print_run(
 
     given = {"--paper": paper, "--papers": papers, "--blank": blank is not None}
     if len(flags := [flag for flag, value in given.items() if value]) > 1:
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        raise click.UsageError(message.format(options=", ".join(flags)))
+        raise incompatible(*flags)
     post, progress = session.post, session.progress
     if blank is not None:
         made = procedures.checklist(post, _text(session, blank), progress)

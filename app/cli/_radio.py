@@ -9,7 +9,6 @@ from app.cli import _console, _radio_links, _radio_sending, _values
 from app.cli._parsing import Group, option
 from app.cli._radio_values import (
     Spoken,
-    given,
     protocol_option,
     signal_cells,
     signal_json,
@@ -17,6 +16,7 @@ from app.cli._radio_values import (
     tone_options,
 )
 from app.cli._session import Session
+from app.cli._values import given
 from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _

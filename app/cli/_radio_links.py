@@ -16,7 +16,6 @@ from app.cli import _console, _values
 from app.cli._parsing import Command, Group, option
 from app.cli._radio_values import (
     Spoken,
-    given,
     layout_option,
     link_options,
     protocol_option,
@@ -24,6 +23,7 @@ from app.cli._radio_values import (
     signal_json,
 )
 from app.cli._session import Session
+from app.cli._values import given
 from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _

@@ -66,11 +66,6 @@ def link_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return _speed(_flow(tone_options(command)))
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """For `LinkSettings`, which has the defaults."""
-    return {name: value for name, value in options.items() if value is not None}
-
-
 def signal_json(signal: Signal) -> dict[str, object]:
     point = signal.point
     return {

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from app.cli import _console, _values
-from app.cli._parsing import Command, option
+from app.cli._parsing import Command, incompatible, option
 from app.cli._session import Session
 from app.domain import times
 from app.domain.errors import CampaleError, Refused
@@ -56,8 +56,7 @@ def report(
     given |= {"--number": number is not None, "--list": listing, "-o": listing and bool(output)}
     flags = [flag for flag, value in given.items() if value]
     if len(flags) > 1 and (listing or number is not None):
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        raise click.UsageError(message.format(options=", ".join(flags)))
+        raise incompatible(*flags)
     if listing:
         return _list(session)
     if output is None:

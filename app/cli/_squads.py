@@ -8,7 +8,7 @@ import click
 from msgspec.structs import asdict
 
 from app.cli import _console, _values
-from app.cli._parsing import Group, option
+from app.cli._parsing import Group, incompatible, option
 from app.cli._session import Session
 from app.domain import times
 from app.domain.board import Board, Done
@@ -194,8 +194,7 @@ def list_squads(session: Session, overdue: bool, relief: bool) -> None:
 @click.pass_obj
 def roll_call(session: Session, start: bool, close: bool) -> None:
     if start and close:
-        message = _("Queste opzioni non vanno insieme: {options}.")
-        raise click.UsageError(message.format(options="--start, --close"))
+        raise incompatible("--start", "--close")
     with _writing_if(session, start or close) as post:
         if start or close:
             done = post.squads.start_roll_call() if start else post.squads.close_roll_call()

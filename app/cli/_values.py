@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 from enum import StrEnum
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
@@ -78,3 +78,8 @@ def day(typed: str, now: int) -> date:
         message = _("«{text}» non è un giorno. Scrivi per esempio oggi, ieri o 12/03/2026.")
         raise Refused(message.format(text=typed[:40]))
     return found
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without those that were not typed."""
+    return {name: value for name, value in options.items() if value is not None}

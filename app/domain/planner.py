@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from app.domain._assignment import Offer, assign
+from app.domain._refusals import check_count
 from app.domain.channels import region_of
 from app.domain.comandi import comandi_of, find_province
 from app.domain.errors import Refused
@@ -44,9 +45,7 @@ class Proposal(NamedTuple):
 
 
 def level_of(victims: int) -> int:
-    if not 0 <= victims <= MAX_VICTIMS:
-        message = _("{label}: serve un numero tra 0 e {limit}.")
-        raise Refused(message.format(label=_("Vittime stimate"), limit=MAX_VICTIMS))
+    check_count(victims, _("Vittime stimate"), MAX_VICTIMS)
     return 1 + sum(victims > most for most in _MOST_VICTIMS)
 
 

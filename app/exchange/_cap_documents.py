@@ -16,6 +16,7 @@ from app.domain.progress import Progress, unwatched
 from app.exchange import _xml
 from app.exchange._cap_reading import children, is_alert, read_alert, text
 from app.exchange._grid import excerpt
+from app.exchange._refusals import too_large
 from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = 32 * 2**20
@@ -57,7 +58,7 @@ class Contents(Struct):
 def read_contents(content: bytes, origin: str, progress: Progress = unwatched) -> Contents:
     """Nothing is fetched. One bad message among several does not cost the others."""
     if len(content) > MAX_SIZE:
-        raise _too_large()
+        raise too_large(MAX_SIZE)
     found = Contents()
     if not content.startswith(_ZIP):
         _read(_xml.parse(content), origin, found, progress)
@@ -180,7 +181,7 @@ def _members(content: bytes) -> Iterator[tuple[str, bytes]]:
                 with archive.open(each) as file:
                     member = file.read(room + 1)
                 if (room := room - len(member)) < 0:
-                    raise _too_large()
+                    raise too_large(MAX_SIZE)
                 yield each.filename, member
     except ZIP_DAMAGE as error:
         raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
@@ -190,8 +191,3 @@ def _refuse_if_many(count: int) -> None:
     if count > MAX_MESSAGES:
         message = _("Ci sono più di {limit} messaggi CAP in una volta sola. Dividili in più file.")
         raise Refused(message.format(limit=MAX_MESSAGES))
-
-
-def _too_large() -> Refused:
-    message = _("Il file supera i {limit} MB. Dividilo in più file.")
-    return Refused(message.format(limit=MAX_SIZE // 2**20))

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from app.domain._refusals import emergency_switched
 from app.domain.board import Board
 from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
@@ -21,7 +22,7 @@ def refuse_if_real(emergency: Emergency, exercise_file: Path) -> None:
 def refuse_if_switched(post: Post, emergency: Emergency) -> None:
     """The window or another command may choose another emergency during a long read."""
     if post.emergencies.current().id != emergency.id:
-        raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))
+        raise emergency_switched()
 
 
 def snapshot(post: Post, target: Path) -> tuple[Emergency, Board]:

@@ -14,6 +14,7 @@ from app.exchange._gpx import read_gpx
 from app.exchange._grid import excerpt
 from app.exchange._kml import read_kml
 from app.exchange._layer_geojson import read_geojson
+from app.exchange._refusals import empty_file, too_large
 from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = _xml.MAX_SIZE
@@ -45,7 +46,7 @@ def read_file(path: Path, haul: Haul) -> None:
                 raise Refused(_(message))
         content += file.read(MAX_SIZE)
     if len(content) > MAX_SIZE:
-        raise _too_large()
+        raise too_large(MAX_SIZE)
     members: set[str] = set()
     if content.startswith(_ZIP):
         for name, document in _documents(content, haul):
@@ -73,7 +74,7 @@ def _read(content: bytes, haul: Haul) -> None:
     head, encoding = without_mark(content[:4096])
     start = head.decode(encoding or "latin-1", "replace").lstrip("\ufeff\x1e \t\r\n")
     if not start and len(content) <= 4096:
-        raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
+        raise empty_file()
     if start and not start.startswith(("{", "[")):
         message = _("Il file non è GeoJSON, KML, KMZ né GPX: comincia con «{text}».")
         raise Refused(message.format(text=excerpt(start)))
@@ -89,7 +90,7 @@ def _documents(content: bytes, haul: Haul) -> list[tuple[str, bytes]]:
                 with archive.open(member) as file:
                     found.append((member.filename, file.read(room + 1)))
                 if (room := room - len(found[-1][1])) < 0:
-                    raise _too_large()
+                    raise too_large(MAX_SIZE)
             return found
     except ZIP_DAMAGE as error:
         raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
@@ -139,8 +140,3 @@ def _warn_of_the_rest(haul: Haul, members: set[str]) -> None:
                 haul.overlays,
             )
         )
-
-
-def _too_large() -> Refused:
-    message = _("Il file supera i {limit} MB. Dividilo in più file.")
-    return Refused(message.format(limit=MAX_SIZE // 2**20))

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app._files import explained
-from app.domain.errors import Refused
-from app.domain.language import _
 from app.domain.progress import Progress
 from app.exchange._decoding import decode
 from app.exchange._delimited import read_delimited
@@ -13,6 +11,7 @@ from app.exchange._geojson import is_geojson, read_geojson
 from app.exchange._grid import MAX_FILE_SIZE, Grid
 from app.exchange._headings import Vocabulary
 from app.exchange._json_lines import looks_like_json, read_json
+from app.exchange._refusals import empty_file, too_large
 from app.exchange._xlsx_reader import read_workbook
 
 
@@ -22,8 +21,7 @@ def load(path: Path, vocabulary: Vocabulary, warnings: list[str], progress: Prog
         # A pipe reports no size, so the reading is bounded as well.
         content = file.read(MAX_FILE_SIZE + 1) if path.stat().st_size <= MAX_FILE_SIZE else None
     if content is None or len(content) > MAX_FILE_SIZE:
-        message = _("Il file supera i {limit} MB. Dividilo in più file.")
-        raise Refused(message.format(limit=MAX_FILE_SIZE // 2**20))
+        raise too_large(MAX_FILE_SIZE)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         grids = read_workbook(content, progress)
     elif looks_like_json(text := decode(content, warnings)):
@@ -31,7 +29,7 @@ def load(path: Path, vocabulary: Vocabulary, warnings: list[str], progress: Prog
     else:
         grids = [read_delimited(text, vocabulary.score, progress)]
     if not any(grid.rows for grid in grids):
-        raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
+        raise empty_file()
     return grids
 
 

@@ -21,6 +21,7 @@ from app.exchange._contact_rows import Found, label_of
 from app.exchange._decoding import decode
 from app.exchange._grid import MAX_CELL_LENGTH, MAX_ROWS, excerpt, located
 from app.exchange._log_columns import EXERCISE_MARK
+from app.exchange._refusals import empty_file, too_large
 
 MAX_VCARD_SIZE = 64 * 2**20
 _EXERCISE = "X-CAMPALE-EXERCISE"
@@ -59,8 +60,7 @@ def read_vcards(path: Path, progress: Progress) -> Found:
     with explained(path), path.open("rb") as file:
         content = file.read(MAX_VCARD_SIZE + 1)
     if len(content) > MAX_VCARD_SIZE:
-        message = _("Il file supera i {limit} MB. Dividilo in più file.")
-        raise Refused(message.format(limit=MAX_VCARD_SIZE // 2**20))
+        raise too_large(MAX_VCARD_SIZE)
     found = Found()
     text = decode(_FOLD_IN_A_LETTER.sub(b"", content), found.warnings)
     # Files joined end to end keep their byte-order marks, and may lack a last line end.
@@ -74,7 +74,7 @@ def read_vcards(path: Path, progress: Progress) -> Found:
         found.rows.append((line, _contact(card)))
         found.exercise |= _EXERCISE in card
     if not found.rows:
-        raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
+        raise empty_file()
     return found
 
 

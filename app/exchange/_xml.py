@@ -10,6 +10,7 @@ from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.exchange._decoding import UTF8_LETTER, undecodable, without_mark
 from app.exchange._grid import excerpt, located
+from app.exchange._refusals import empty_file, too_large
 
 MAX_SIZE = 64 * 2**20
 MAX_DEPTH = 100
@@ -39,8 +40,7 @@ def parse(data: bytes) -> Element:
     from defusedxml.ElementTree import DefusedXMLParser
 
     if len(data) > MAX_SIZE:
-        message = _("Il file supera i {limit} MB. Dividilo in più file.")
-        raise Refused(message.format(limit=MAX_SIZE // 2**20))
+        raise too_large(MAX_SIZE)
     text = _without_declaration(_decoded(data))
     parser = DefusedXMLParser(target=_Builder())
     expat = parser.parser
@@ -137,7 +137,7 @@ def _without_declaration(text: str) -> str:
     assert head is not None
     body = text[head.end() :].rstrip("\x00\x1a \t\r\n")
     if not body:
-        raise Refused(_("Il file è vuoto. Controlla di aver scelto quello giusto."))
+        raise empty_file()
     start = body[:1000].lstrip()
     if _WEB_PAGE.match(start):
         raise Refused(_("È una pagina web (HTML), non un documento XML."))

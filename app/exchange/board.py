@@ -24,6 +24,7 @@ from app.exchange._guards import refuse_if_real, refuse_if_switched, snapshot
 from app.exchange._headings import plain
 from app.exchange._intervention_rows import intervention_row
 from app.exchange._log_columns import EXERCISE
+from app.exchange._refusals import checked_suffix
 from app.exchange._squad_rows import squad_row
 from app.exchange._surveying import Content, read_content
 from app.exchange.tables import Format
@@ -167,10 +168,7 @@ def export(
 
     Callers' names and telephones are left out unless `personal`: no erasure reaches a file.
     """
-    suffix = path.suffix.lower()
-    if suffix not in export_suffixes(subject):
-        message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
-        raise Refused(message.format(name=path.name, choices=", ".join(export_suffixes(subject))))
+    suffix = checked_suffix(path, export_suffixes(subject))
     emergency, board = snapshot(post, path)
     coded = suffix in (Format.JSONL, _GEOJSON)
     stamp = _iso if coded else _label

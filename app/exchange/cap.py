@@ -11,6 +11,7 @@ from app.exchange._cap_documents import MAX_SIZE, read_contents
 from app.exchange._cap_writing import Writer, archive, document
 from app.exchange._grid import phase
 from app.exchange._guards import refuse_if_switched
+from app.exchange._refusals import checked_suffix
 from app.post import Imported, Post
 from app.post._alerts import unfit
 
@@ -63,10 +64,7 @@ def export_cap(
     `number`. A feed or a zip has a message for each intervention, new only if that has changed.
     The caller is left out unless `personal`: no erasure reaches a file.
     """
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
-        raise Refused(message.format(name=path.name, choices=", ".join(SUFFIXES)))
+    suffix = checked_suffix(path, SUFFIXES)
     post.folder.refuse_as_target(path)
     emergency, board, seat = post.emergencies.current(), post.board.read(), post.status().seat
     refuse_if_switched(post, emergency)

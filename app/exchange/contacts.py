@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from app._files import save_document
 from app.domain import directory
 from app.domain._shortening import first_few
-from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.papers import Contact
 from app.domain.progress import Progress, unwatched
@@ -17,6 +16,7 @@ from app.exchange._contact_rows import as_table, read_rows
 from app.exchange._exercise_mark import write_marked
 from app.exchange._grid import excerpt, located, phase
 from app.exchange._guards import refuse_if_real, refuse_if_switched, snapshot
+from app.exchange._refusals import checked_suffix
 from app.exchange._vcard import is_vcard, read_vcards, write_vcards
 from app.exchange.tables import Format
 from app.post import Imported, Post
@@ -52,9 +52,7 @@ def import_contacts(post: Post, path: Path, progress: Progress = unwatched) -> I
 
 def export_contacts(post: Post, path: Path, progress: Progress = unwatched) -> Path:
     """Write every contact in the format of the extension, and return where it was saved."""
-    if path.suffix.lower() not in _SUFFIXES:
-        message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
-        raise Refused(message.format(name=path.name, choices=", ".join(_SUFFIXES)))
+    checked_suffix(path, _SUFFIXES)
     emergency, board = snapshot(post, path)
     contacts = [each.value for each in directory.listed(board)]
     if path.suffix.lower() in _VCARD:

@@ -29,6 +29,7 @@ from app.exchange._layer_files import read_file
 from app.exchange._layer_geojson import write_geojson
 from app.exchange._log_columns import EXERCISE, EXERCISE_MARK
 from app.exchange._map_features import features_of
+from app.exchange._refusals import checked_suffix
 from app.exchange._systems import SystemUnknown
 from app.post import Imported, Post
 
@@ -147,10 +148,7 @@ def export_map(
     It holds the areas, the interventions and the squads' positions, or only one `layer`.
     `fixes` may be newer than those of the log.
     """
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        message = _("Non so in che formato scrivere «{name}». Usa una tra: {choices}.")
-        raise Refused(message.format(name=path.name, choices=", ".join(SUFFIXES)))
+    suffix = checked_suffix(path, SUFFIXES)
     emergency, board = snapshot(post, path)
     now, fixes = post.now(), board.radio.fixes if fixes is None else fixes
     features = features_of(board, fixes, now, layer)

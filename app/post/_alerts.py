@@ -10,6 +10,7 @@ from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._intervention_fold import field_number
 from app.domain._merging import differing, given
+from app.domain._refusals import emergency_switched
 from app.domain._shortening import clipped
 from app.domain.alert_threads import (
     Standing,
@@ -224,7 +225,7 @@ class Alerts:
 
 def _refuse_if_switched(desk: Desk, emergency: str) -> None:
     if emergency and emergency not in desk.book.scopes:
-        raise Refused(_("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione."))
+        raise emergency_switched()
 
 
 def _done(desk: Desk, thread: Thread) -> Done[Thread]:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from app.domain import _area_wording as tell
 from app.domain import _board_wording as say
 from app.domain import camps, geometry
+from app.domain._refusals import check_count
 from app.domain.areas import Area, AreaKind, AreaSet, Path, Shape, area_title
 from app.domain.board import Done
 from app.domain.coordinates import Point
@@ -114,10 +115,8 @@ def clean_area(area: Area) -> Area:
 
 
 def _exact(area: Area) -> Area:
-    for label, count in ((_("Posti letto"), area.beds), (_("Posti occupati"), area.occupied)):
-        if not 0 <= count <= MAX_COUNT:
-            message = _("{label}: serve un numero tra 0 e {limit}.")
-            raise Refused(message.format(label=label, limit=MAX_COUNT))
+    check_count(area.beds, _("Posti letto"), MAX_COUNT)
+    check_count(area.occupied, _("Posti occupati"), MAX_COUNT)
     check_instant(area.until)
     _refuse_above(geometry.vertex_count(area.shape), MAX_VERTICES_TO_THIN)
     return replace(

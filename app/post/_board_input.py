@@ -7,6 +7,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from app.domain._merging import differing, merged
+from app.domain._refusals import check_count
 from app.domain.codem import parse_codem
 from app.domain.errors import Refused
 from app.domain.interventions import FIELD_LABELS, Caller, Outcome, Priority, Request
@@ -120,7 +121,6 @@ def _cleaned(part: _P, labels: Mapping[str, str], otherwise: str = "") -> _P:
         label = _(labels[name]) if name in labels else otherwise
         if isinstance(value, str):
             texts[name] = clean_note(value, label) if name in _LONG else clean_name(value, label)
-        elif isinstance(value, int) and not 0 <= value <= MAX_COUNT:
-            message = _("{label}: serve un numero tra 0 e {limit}.")
-            raise Refused(message.format(label=label, limit=MAX_COUNT))
+        elif isinstance(value, int):
+            check_count(value, label, MAX_COUNT)
     return replace(part, **texts)

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from app.domain import _board_wording as say
 from app.domain import directory
 from app.domain._merging import given, only
+from app.domain._refusals import item_gone
 from app.domain._shortening import first_few
 from app.domain.board import Done
 from app.domain.errors import Refused
@@ -132,7 +133,7 @@ def _copies(desk: Desk, id: str) -> list[str]:
     """Whatever the list shows as this one contact."""
     contacts = desk.board.contacts
     if id not in contacts:
-        raise Refused(_("L'elemento non c'è più: è stato tolto, forse da un'altra postazione."))
+        raise item_gone()
     return [each.id for each in contacts.values() if each.value == contacts[id].value]
 
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from app.domain import _board_wording as say
 from app.domain import agenda, times
 from app.domain._merging import differing, only
+from app.domain._refusals import check_count
 from app.domain.board import Done
 from app.domain.entries import Entry, Kind, Line
 from app.domain.errors import Refused
@@ -116,9 +117,7 @@ def _clean(meeting: Meeting) -> Meeting:
     check_instant(meeting.time)
     if not meeting.time:
         raise Refused(_("Manca l'ora. Scrivi per esempio domani 8:00."))
-    if not 0 <= meeting.remind <= LONGEST_NOTICE:
-        message = _("{label}: serve un numero tra 0 e {limit}.")
-        raise Refused(message.format(label=_("Promemoria"), limit=LONGEST_NOTICE))
+    check_count(meeting.remind, _("Promemoria"), LONGEST_NOTICE)
     return replace(
         meeting,
         title=clean_name(meeting.title, _("Riunione"), required=True),

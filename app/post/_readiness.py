@@ -15,6 +15,7 @@ from app._bundled import RESOURCES
 from app.domain import times
 from app.domain._merging import differing, given, merged
 from app.domain._readiness_fold import ReadinessFold
+from app.domain._refusals import check_count, emergency_switched
 from app.domain._shortening import first_few
 from app.domain.board import Done
 from app.domain.comandi import COMANDI, find_comando, find_direzione
@@ -159,9 +160,8 @@ class Readiness:
         if code is None:
             message = _("«{zone}» non è un Comando né una Direzione. Esempi: RI, Rieti, Lazio.")
             raise Refused(message.format(zone=zone.strip()[:40]))
-        if people is not None and not 0 <= people <= MAX_ON_DUTY:
-            message = _("{label}: serve un numero tra 0 e {limit}.")
-            raise Refused(message.format(label=_("In servizio"), limit=MAX_ON_DUTY))
+        if people is not None:
+            check_count(people, _("In servizio"), MAX_ON_DUTY)
         with self._store.writing() as writer:
             _write(writer, OnDutySet(writer.now, _operator(writer), code, people))
         return Done(code)
@@ -175,8 +175,7 @@ class Readiness:
         with self._store.writing() as writer:
             board = self._within(writer)
             if exercise not in (None, board.exercise):
-                message = _("Nel frattempo è stata scelta un'altra emergenza. Ripeti l'operazione.")
-                raise Refused(message)
+                raise emergency_switched()
             cards = {id: each.card for id, each in board.modules.items()}
             lines: dict[str, int] = {}
             changes = []

@@ -4,8 +4,7 @@ import secrets
 from collections.abc import Callable
 
 from app.domain._merging import given, only
-from app.domain.errors import Refused
-from app.domain.language import _
+from app.domain._refusals import item_gone
 from app.domain.registers import ItemSet, Kept, P
 from app.post._board import Desk
 from app.post._board_input import edited
@@ -14,7 +13,7 @@ from app.post._board_input import edited
 def item_of(desk: Desk, kind: type[ItemSet[P]], id: str) -> Kept[P]:
     if found := desk.board.kept(kind).get(id):
         return found
-    raise Refused(_("L'elemento non c'è più: è stato tolto, forse da un'altra postazione."))
+    raise item_gone()
 
 
 def adding(desk: Desk, kind: type[ItemSet[P]], value: P, id: str = "") -> ItemSet[P]:

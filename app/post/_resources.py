@@ -4,6 +4,7 @@ from collections import Counter
 
 from msgspec.structs import replace
 
+from app.domain._refusals import check_count
 from app.domain.board import Done
 from app.domain.errors import Refused
 from app.domain.language import _
@@ -62,9 +63,8 @@ def _cleaned(request: ResourceRequest) -> ResourceRequest:
         what = clean_text(each.what, _("Risorsa"), required=True, limit=_LONGEST_NAME)
         what = module.code if module else clean_name(what, "")
         counts[what] += each.count
-        if each.count < 0 or counts[what] > MAX_WANTED:
-            message = _("{label}: serve un numero tra 0 e {limit}.")
-            raise Refused(message.format(label=what, limit=MAX_WANTED))
+        check_count(each.count, what, MAX_WANTED)
+        check_count(counts[what], what, MAX_WANTED)
     wanted = tuple(Wanted(what, count) for what, count in counts.items() if count)
     if not 0 < len(wanted) <= _MOST_KINDS:
         message = _("Una richiesta elenca da 1 a {limit} tipi di risorsa.")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._procedure_values import read_row, read_value, row_text, shortfall
+from app.domain._refusals import item_gone
 from app.domain._run_steps import timed
 from app.domain.board import Done
 from app.domain.catalogue import read_record
@@ -145,9 +146,7 @@ class Runs:
             value, rows = _value(old, key, listed=True), old.lists.get(key, {})
             read = read_row(value, cells, desk.now)
             if row and row not in rows:
-                raise Refused(
-                    _("L'elemento non c'è più: è stato tolto, forse da un'altra postazione.")
-                )
+                raise item_gone()
             if not row and len(rows) >= _MOST_ROWS:
                 raise Refused(_("Sono troppi: il massimo è {limit}.").format(limit=_MOST_ROWS))
             if rows.get(row) != read:
