@@ -14,6 +14,7 @@ from app.ui._keys import Key
 from app.ui._kit.controls import Button, Check, Choice, Field, Label, Paragraph
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, Side, captioned, column, framed, row, scrolling
+from app.ui._kit.prose import joined
 from app.ui._screen import Screen, Shell
 
 
@@ -199,7 +200,7 @@ class EmergencyScreen(Screen):
         said = (_("ESERCITAZIONE") * each.exercise, day, each.codem)
         badge = _("In uso") if each.id == self.desk.emergency.id else _("Chiusa") * each.closed
         tone = "blue" if each.id == self.desk.emergency.id else "grey"
-        return Item(each.id, each.name, " · ".join(filter(None, said)), badge, tone)
+        return Item(each.id, each.name, joined(*said), badge, tone)
 
     def _select(self, id: str) -> None:
         select = partial(self.desk.post.emergencies.select, id)

@@ -24,6 +24,7 @@ from app.ui._forms import Form, SignerBox
 from app.ui._kit.controls import Area, Button, Label, Paragraph, Remark
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import Side, captioned, column, framed, row, scrolling, title_row
+from app.ui._kit.prose import joined
 from app.ui._papers.naming import activity_item
 from app.ui._procedures.naming import step_item
 from app.ui._screen import Screen, Shell
@@ -143,7 +144,7 @@ class HandoverScreen(Screen):
         }
         counts |= {_("Passi aperti"): len(steps)} if steps else {}
         said = (f"{name}: {count}" for name, count in counts.items())
-        self.situation.setText(naming.joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
+        self.situation.setText(joined(f"{_('Squadre')}: {naming.forces_line(board)}", *said))
         self.situation.setVisible(
             any((board.squads, board.interventions, board.people, activities, inside, steps))
         )
@@ -151,13 +152,13 @@ class HandoverScreen(Screen):
         def describe(id: str) -> Item:
             if id in board.gate.people:
                 item = visitor_item(board, board.gate.people[id], now)
-                return item._replace(detail=naming.joined(_("In zona rossa"), item.detail))
+                return item._replace(detail=joined(_("In zona rossa"), item.detail))
             if id in activities:
                 item = activity_item(activities[id], now)
-                return item._replace(detail=naming.joined(_("Attività"), item.detail))
+                return item._replace(detail=joined(_("Attività"), item.detail))
             if id in steps:
                 item = step_item(steps[id], now)
-                return item._replace(detail=naming.joined(steps[id].run.title, item.detail))
+                return item._replace(detail=joined(steps[id].run.title, item.detail))
             if id in board.squads:
                 return naming.squad_item(board, board.squads[id], now)
             return naming.intervention_item(board, board.interventions[id], now)

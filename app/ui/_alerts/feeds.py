@@ -11,7 +11,6 @@ from app.domain.language import _, ngettext
 from app.exchange import _cap_feeds as known
 from app.exchange._cap_feeds import Feed
 from app.ui._alerts.watcher import AlertWatcher
-from app.ui._alerts.wording import labelled
 from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._desk import Desk
@@ -20,6 +19,7 @@ from app.ui._forms import Form
 from app.ui._kit.controls import Check, Elided, Field, Pin
 from app.ui._kit.items import Item
 from app.ui._kit.layouts import STRETCH, captioned, column, scrolling, title_row
+from app.ui._kit.prose import paragraphs
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -135,8 +135,7 @@ class Feeds(BoardScreen):
             (_("Ultima risposta"), feed.heard and times.full_label(feed.heard)),
             (_("Prossima lettura"), feed.next_round and times.full_label(feed.next_round)),
         ]
-        parts = [known.standing(feed), labelled(rows), "\n".join(feed.warnings)]
-        return "\n\n".join(filter(None, parts))
+        return paragraphs(known.standing(feed), dict(rows), "\n".join(feed.warnings))
 
     def summarised(self, board: Board) -> str:
         return _("Li legge questo PC, finché la finestra è aperta e c'è rete.")

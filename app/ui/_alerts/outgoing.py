@@ -12,13 +12,13 @@ from app.domain.language import _
 from app.domain.progress import Progress
 from app.exchange._cap_writing import Writer, issues_by_intervention
 from app.exchange.cap import export_cap
-from app.ui._alerts.wording import labelled
 from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Input, Values, Work
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -78,8 +78,8 @@ class Outgoing(BoardScreen):
             badge, tone = _("Da aggiornare"), "amber"
         else:
             badge, tone = _("Aggiornato"), "green"
-        title = naming.joined(each.number, each.request.place or each.request.description)
-        detail = naming.joined(naming.state_name(each), each.request.type)
+        title = joined(each.number, each.request.place or each.request.description)
+        detail = joined(naming.state_name(each), each.request.type)
         return Item(
             key, title, detail, badge, tone, naming.when(issues[-1].sent, now) if issues else ""
         )
@@ -101,13 +101,13 @@ class Outgoing(BoardScreen):
             "Escono tipologia, luogo, descrizione, orari, mezzi ed esito. Le note restano qui, e "
             "così il richiedente, se non lo chiedi. Il file va poi consegnato all'altra sala."
         )
-        return f"{labelled(rows)}\n\n{said}"
+        return paragraphs(dict(rows), said)
 
     def history(self, key: str) -> list[Step]:
         issues = issues_by_intervention(self.desk.board).get(key, [])
         personal = _("con il richiedente")
         return [
-            Step(each.sent, each.sender, naming.joined(each.identifier, personal * each.personal))
+            Step(each.sent, each.sender, joined(each.identifier, personal * each.personal))
             for each in issues
         ]
 

@@ -14,12 +14,13 @@ from app.domain.progress import Progress
 from app.domain.text import fold
 from app.post import Imported
 from app.ui._alerts import wording
-from app.ui._board import erasing, naming
+from app.ui._board import erasing
 from app.ui._board.screen import BoardScreen, View
 from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Field, restyle
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -90,7 +91,7 @@ class Received(BoardScreen):
         now, known = self.desk.post.now(), threads(board).values()
         waiting = sum(each.needs_answer for each in known)
         valid = sum(e.standing is Standing.BULLETIN and not wording.is_over(e, now) for e in known)
-        return naming.joined(
+        return joined(
             ngettext("{n} attende una risposta", "{n} attendono una risposta", waiting)
             * bool(waiting),
             ngettext("{n} bollettino in vigore", "{n} bollettini in vigore", valid) * bool(valid),

@@ -13,9 +13,9 @@ from app.domain.errors import CampaleError
 from app.domain.language import _, ngettext
 from app.exchange._cap_feeds import Feed, feeds
 from app.ui._alerts import wording
-from app.ui._board.naming import joined
 from app.ui._keys import Key
 from app.ui._kit.controls import shortened
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._worker import presentable
 

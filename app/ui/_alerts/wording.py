@@ -1,7 +1,5 @@
 """CAP messages as rows of a list, and as text to read."""
 
-from collections.abc import Iterable
-
 from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._merging import differing
@@ -11,8 +9,9 @@ from app.domain.board import Board, Step
 from app.domain.coordinates import format_point
 from app.domain.interventions import FIELD_LABELS, PRIORITY_NAMES, Caller, Priority
 from app.domain.language import N_, _
-from app.ui._board.naming import capital, joined, when
+from app.ui._board.naming import capital, when
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 
 _TONES = {
     Standing.WAITING: "amber",
@@ -74,10 +73,6 @@ def item(board: Board, thread: Thread, now: int, *, exercise: bool) -> Item:
     )
 
 
-def labelled(rows: Iterable[tuple[str, object]]) -> str:
-    return "\n".join(f"{label}: {value}" for label, value in rows if value)
-
-
 def text(board: Board, thread: Thread, caller: Caller, *, exercise: bool) -> str:
     told, request = thread.told, thread.request
     head = [_warning(thread, exercise), _news(board, thread)]
@@ -102,7 +97,7 @@ def text(board: Board, thread: Thread, caller: Caller, *, exercise: bool) -> str
             (_("Valido dal"), told.onset and times.full_label(told.onset)),
             (_("Valido fino al"), told.expires and times.full_label(told.expires)),
         ]
-    return "\n\n".join(filter(None, ["\n".join(filter(None, head)), labelled(rows), told.text]))
+    return paragraphs("\n".join(filter(None, head)), dict(rows), told.text)
 
 
 def history(thread: Thread) -> list[Step]:

@@ -21,6 +21,7 @@ from app.ui._keys import Key
 from app.ui._kit.controls import Area, Field, Remark, shortened
 from app.ui._kit.items import Item
 from app.ui._kit.layouts import captioned, row
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -142,7 +143,7 @@ class InterventionsScreen(BoardScreen):
             _("senza SO115"): worklists.without_so115(board),
             _("senza rapporto"): worklists.without_report(board),
         }
-        return naming.joined(*(f"{len(found)} {name}" for name, found in due.items() if found))
+        return joined(*(f"{len(found)} {name}" for name, found in due.items() if found))
 
     def actions_for(self, key: str) -> list[Action]:
         each, verbs, squads = self._current, self._verbs, self.desk.board.squads

@@ -1,6 +1,6 @@
 """Squads, interventions and people as rows of a list, and as text to read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from app.domain import times
 from app.domain._area_wording import coordinates, zone_names
@@ -24,6 +24,7 @@ from app.domain.squads import CARD_LABELS, PRESENCE_NAMES, STATUS_NAMES, Presenc
 from app.domain.watch import Level, Watch, watch
 from app.domain.worklists import is_due_a_call, people_of
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 
 ALERTS = {Level.CALM: "", Level.AMBER: "amber", Level.RED: "red"}
 _STATUS_TONES = {Status.AVAILABLE: "green", Status.EN_ROUTE: "blue", Status.RETURNING: "violet"}
@@ -39,10 +40,6 @@ _PERSON_TONES = {PersonState.MISSING: "red", PersonState.DEAD: "grey"}
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def joined(*parts: str) -> str:
-    return " · ".join(filter(None, parts))
 
 
 def when(instant: int, now: int) -> str:
@@ -258,8 +255,3 @@ def _stamp(name: str, instant: int | None, since: int) -> str:
 
 def _below(lines: Sequence[str]) -> str:
     return "".join(f"\n  {line}" for line in lines)
-
-
-def paragraphs(*groups: Mapping[str, str]) -> str:
-    said = ("\n".join(f"{name}: {value}" for name, value in g.items() if value) for g in groups)
-    return "\n\n".join(filter(None, said))

@@ -19,6 +19,7 @@ from app.ui._editor import time_field
 from app.ui._forms import Form
 from app.ui._kit.controls import Button, Elided, Field, restyle, typed
 from app.ui._kit.layouts import Flow, box, captioned, column, row
+from app.ui._kit.prose import joined
 
 _DIGITS: dict[str, Status | Report] = {
     **dict(zip("123456", Status, strict=True)),
@@ -119,7 +120,7 @@ class Pad(Form):
         board, now = self.desk.board, self.desk.post.now()
         if self.isVisible() and (squad := board.squads.get(self.squad)):
             item = naming.squad_item(board, squad, now)
-            self.state.setText(naming.joined(item.badge, item.aside))
+            self.state.setText(joined(item.badge, item.aside))
             restyle(self.state, "ink", item.alert)
             self.task.setText(item.detail)
             self.acknowledge.setEnabled(bool(watch(board, squad, now).level))

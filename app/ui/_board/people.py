@@ -19,6 +19,7 @@ from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Editor, Input, Values, Work, draft_key
 from app.ui._kit.controls import Area, Check, Choice, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -118,7 +119,7 @@ class PeopleScreen(BoardScreen):
 
     def summarised(self, board: Board) -> str:
         counts = Counter(each.situation.state for each in board.people.values())
-        return naming.joined(*(f"{n}: {counts[s]}" for s, n in _groups().items() if counts[s]))
+        return joined(*(f"{n}: {counts[s]}" for s, n in _groups().items() if counts[s]))
 
     def actions_for(self, key: str) -> list[Action]:
         actions = [Action(_("Aggiorna"), self.edit)]
@@ -151,9 +152,7 @@ class PeopleScreen(BoardScreen):
         note = _("Nel diario va solo il numero della persona, mai il nome.")
         editor = self.panels.editor(_FORM, _("Salva"), _fields, note)
         still_open = worklists.open_interventions(self.desk.board)
-        editor.line("intervention").offer(
-            [naming.joined(e.number, e.request.place) for e in still_open]
-        )
+        editor.line("intervention").offer([joined(e.number, e.request.place) for e in still_open])
         return editor
 
     def _erase(self) -> None:

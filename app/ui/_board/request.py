@@ -22,6 +22,7 @@ from app.post import places
 from app.ui._board import naming
 from app.ui._editor import Editor, Input, Panels, Values, Work, time_field
 from app.ui._kit.controls import Area, Choice, Field
+from app.ui._kit.prose import joined
 
 NEW, EDIT = "request", "intervention"
 _TEXTS = ("address", "comune", "locality", "description", "type", "so115", "notes")
@@ -183,7 +184,7 @@ def _look_around(editor: Editor) -> None:
         said, twins = found
         editor.remarks["point"].say(*said)
         named = (
-            f"{t.number} ({naming.joined(t.request.place[:40], naming.state_name(t).lower())})"
+            f"{t.number} ({joined(t.request.place[:40], naming.state_name(t).lower())})"
             for t in twins[:2]
         )
         warning = _("Forse è già registrata: {twins}").format(twins=", ".join(named))
@@ -204,5 +205,5 @@ def _explained(typed: str, comune: str) -> tuple[Point | None, tuple[str, str]]:
     if found and comune.strip() and found not in places.find(comune):
         warnings.append(_("Non è nel comune indicato."))
     where = f"{found.name} ({found.province})" if found else ""
-    said = " ".join([naming.joined(format_point(reading.point), where) + ".", *warnings])
+    said = " ".join([joined(format_point(reading.point), where) + ".", *warnings])
     return reading.point, (said, "amber" if warnings else "green")

@@ -21,6 +21,7 @@ from app.ui._editor import Input, Values, Work, time_field
 from app.ui._keys import Key
 from app.ui._kit.controls import Choice, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -112,7 +113,7 @@ class SquadsScreen(BoardScreen):
         if _calling(board):
             count = len(unanswered(board))
             return ngettext("Appello: ne manca {n}", "Appello: ne mancano {n}", count)
-        return naming.joined(naming.forces_line(board), _("fase {phase}").format(phase=board.phase))
+        return joined(naming.forces_line(board), _("fase {phase}").format(phase=board.phase))
 
     def actions_for(self, key: str) -> list[Action]:
         self.pad.show_squad(key)

@@ -20,6 +20,7 @@ from app.ui._kit import picker
 from app.ui._kit.controls import Area, Button, Elided
 from app.ui._kit.items import Item, ItemList, item_height
 from app.ui._kit.layouts import Flow, column, title_row
+from app.ui._kit.prose import paragraphs
 
 # Anything else could be a program, and is only ever saved.
 _SAFE_TO_OPEN = {".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".heic", ".pdf", ".txt"}
@@ -161,5 +162,4 @@ def _described(line: Line) -> str:
         _("Registrata"): times.full_label(line.recorded),
         _("Foglio"): _("{sheet}, firmato").format(sheet=sheet) if line.sealed else sheet,
     }
-    listed = "\n".join(f"{name}: {value}" for name, value in facts.items() if value)
-    return "\n\n".join(filter(None, (state, entry.text, listed)))
+    return paragraphs(state, entry.text, facts)

@@ -13,11 +13,11 @@ from app.domain.areas import AREA_NAMES, Area, AreaKind, Shape, area_title
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.registers import Kept
-from app.ui._board.naming import joined
 from app.ui._editor import Editor, Input, Values, Work
 from app.ui._kit import controls
 from app.ui._kit.controls import Button, Choice, Field
 from app.ui._kit.layouts import row
+from app.ui._kit.prose import joined
 from app.ui._map.area_wording import size
 from app.ui._map.sketch import Kind
 from app.ui._map.view import MapView

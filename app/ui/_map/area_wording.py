@@ -10,8 +10,8 @@ from app.domain.board import Board
 from app.domain.coordinates import Form
 from app.domain.language import _, ngettext
 from app.domain.registers import Kept
-from app.ui._board.naming import joined
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._map.style import AREAS
 
 LAYER = "layer:"
@@ -73,8 +73,7 @@ def area_text(board: Board, kept: Kept[Area], now: int, form: Form) -> str:
         groups[:0] = _camp(area)
     elif area.kind is AreaKind.RED_ZONE:
         groups.insert(1, {_("Interventi aperti al suo interno"): _inside(board, area)})
-    said = ("\n".join(f"{name}: {value}" for name, value in g.items() if value) for g in groups)
-    return "\n\n".join(filter(None, said))
+    return paragraphs(*groups)
 
 
 def cautions(board: Board, area: Area, now: int) -> str:

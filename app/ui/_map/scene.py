@@ -26,6 +26,7 @@ from app.domain.geometry import in_force
 from app.domain.language import _
 from app.domain.radio import Fix
 from app.post import _basemap as basemap
+from app.ui._kit.prose import joined
 from app.ui._map import ground
 from app.ui._map.figures import Drawn, Figure, Figures
 from app.ui._map.placing import Placed, Placing
@@ -159,7 +160,7 @@ class Composer:
             picture = ground.draw(order.view, order.style, tiles, areas, chosen)
             crowds = (each.members for each in self._clustered[2] if len(each.members) > 1)
             ground.sprinkle(picture, order.view, order.style, [*chain(*crowds)])
-            credit = " · ".join(filter(None, reversed(credits)))
+            credit = joined(*reversed(credits))
             self._ground = key, Ground(picture, credit, tiles is not None, trouble)
         return self._ground[1]
 

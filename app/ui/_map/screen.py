@@ -11,11 +11,11 @@ from app.domain._markers import MarkerKind
 from app.domain.areas import AreaSet
 from app.domain.coordinates import Form, Point
 from app.domain.language import _, ngettext
-from app.ui._board import naming
 from app.ui._editor import Editor, Panels
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Choice, Elided, Label, Remark
 from app.ui._kit.layouts import column, row
+from app.ui._kit.prose import joined
 from app.ui._map.areas import AreaTools
 from app.ui._map.finder import Finder, Spot
 from app.ui._map.legend import Legend
@@ -243,4 +243,4 @@ class MapScreen(Screen):
             ngettext("{n} intervento aperto", "{n} interventi aperti", len(points)),
             _("{count} senza coordinate").format(count=lost) * bool(lost),
         )
-        self.summary.setText(naming.joined(*said))
+        self.summary.setText(joined(*said))

@@ -20,6 +20,7 @@ from app.ui._kit import controls
 from app.ui._kit.controls import Button, Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, row, title_row
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._kit.rows import ENTER
 from app.ui._map.area_wording import size
 from app.ui._map.scene import Thing
@@ -30,7 +31,7 @@ def whereabouts(point: Point, shell: Shell) -> str:
     """Coordinates in the chosen form, and the comune. The gazetteer must have been read."""
     comune = places.comune_at(point)
     named = f"{comune.name} ({comune.province})" if comune else ""
-    return naming.joined(_coordinates(point, shell), named)
+    return joined(_coordinates(point, shell), named)
 
 
 def _coordinates(point: Point, shell: Shell) -> str:
@@ -88,7 +89,7 @@ class Things(QFrame):
             zones = geometry.red_zones_at(self._desk.board, point, self._desk.post.now())
             is_news = any(not thing or zone.id != thing.id for zone in zones)
             warning = _("In zona rossa.") * is_news
-            text = "\n\n".join(filter(None, (text, clicked, warning)))
+            text = paragraphs(text, clicked, warning)
         self.heading.setText(title)
         if text != self.text.toPlainText():
             scrolled = self.text.verticalScrollBar().value() * (self._shown == (thing, point))
@@ -136,7 +137,7 @@ class Things(QFrame):
         if radio is None:
             return Item(key, "")
         item = naming.squad_item(board, squad, now) if squad else Item(key, radio.label)
-        item = item._replace(detail=naming.joined(_age(radio), item.detail))
+        item = item._replace(detail=joined(_age(radio), item.detail))
         if radio.emergency:
             return item._replace(badge=_("EMERGENZA"), tone="red", alert="red")
         return item
@@ -146,9 +147,9 @@ class Things(QFrame):
         if thing.kind is MarkerKind.INTERVENTION and (each := board.interventions.get(thing.id)):
             request, item = each.request, naming.intervention_item(board, each, now)
             lines = (
-                naming.joined(item.badge, item.aside),
+                joined(item.badge, item.aside),
                 request.place,
-                naming.joined(request.type, request.description),
+                joined(request.type, request.description),
                 ", ".join(board.squads[id].name for id in each.squads if id in board.squads),
                 say(request.point) if request.point else "",
             )
@@ -160,9 +161,9 @@ class Things(QFrame):
             row = naming.squad_item(board, squad, now) if squad else Item("", "")
             lines = (
                 _("Chiamata di emergenza in corso.") * radio.emergency,
-                naming.joined(row.badge, row.aside),
+                joined(row.badge, row.aside),
                 row.detail,
-                naming.joined(_age(radio), _("potrebbe essersi spostata") * radio.stale),
+                joined(_age(radio), _("potrebbe essersi spostata") * radio.stale),
                 say(radio.point),
             )
             return radio.label, "\n".join(filter(None, lines))
@@ -188,4 +189,4 @@ def _area_text(area: Area, now: int) -> str:
         _("Livello"): area.layer,
         _("Note"): area.notes,
     }
-    return naming.paragraphs(said)
+    return paragraphs(said)

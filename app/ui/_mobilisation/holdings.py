@@ -11,9 +11,9 @@ from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.domain.readiness import ReadinessBoard
 from app.domain.text import fold
-from app.ui._board.naming import joined, paragraphs
 from app.ui._board.screen import View
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation import readiness_wording as wording
 from app.ui._mobilisation.readiness_page import ReadinessPage
 from app.ui._notices import Action
@@ -99,7 +99,7 @@ class HoldingsPage(ReadinessPage):
         else:
             note = ""
         total = paragraphs({self.view.currentText(): _line(held)})
-        return "\n\n".join(filter(None, (total, note, paragraphs(parts))))
+        return paragraphs(total, note, parts)
 
     def summarised(self, board: Board) -> str:
         held = self._held[self.view.key].values()

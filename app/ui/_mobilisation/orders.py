@@ -20,6 +20,7 @@ from app.ui._editor import Values, Work
 from app.ui._keys import Key
 from app.ui._kit.controls import Choice
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation import plan_naming
 from app.ui._mobilisation.plan_panels import post_options
 from app.ui._notices import Action
@@ -96,7 +97,7 @@ class Orders(BoardScreen):
             return None
         plan = order.issued.plan
         badge, tone = (_("Moduli attesi"), "green") if order.posts else (_("Senza posto"), "amber")
-        title = naming.joined(_title(order), zone_name(plan.draft.province))
+        title = joined(_title(order), zone_name(plan.draft.province))
         when = naming.when(order.issued.time, now)
         return Item(key, title, plan_naming.totals(plan), badge, tone, when)
 
@@ -104,12 +105,12 @@ class Orders(BoardScreen):
         order = self._orders[key]
         issued, plan = order.issued, order.issued.plan
         facts = {
-            _("Validato da"): naming.joined(issued.validated.name, times.full_label(issued.time)),
+            _("Validato da"): joined(issued.validated.name, times.full_label(issued.time)),
             _("Vittime stimate"): str(plan.draft.victims),
             _("Moduli attesi a"): ", ".join(order.posts.values()) or _("nessun posto, per ora"),
         }
         modules = (
-            naming.joined(
+            joined(
                 each.name,
                 zone_name(each.comando),
                 wording.time_to_arrive(each),
@@ -118,7 +119,7 @@ class Orders(BoardScreen):
             for each in plan.modules
         )
         listed = "\n".join([_("Moduli").upper(), *modules])
-        return "\n\n".join([naming.paragraphs(facts), plan_naming.described(plan), listed])
+        return "\n\n".join([paragraphs(facts), plan_naming.described(plan), listed])
 
     def summarised(self, board: Board) -> str:
         return ngettext("{n} ordine", "{n} ordini", len(self._orders)) if self._orders else ""

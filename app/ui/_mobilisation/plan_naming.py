@@ -8,8 +8,9 @@ from app.domain.language import _, ngettext
 from app.domain.mobilisation import Action, Plan, Planned
 from app.domain.travel import duration
 from app.post._mobilisation import needs_of
-from app.ui._board.naming import joined, when
+from app.ui._board.naming import when
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined
 
 _AT_ONCE = 60
 

@@ -17,13 +17,13 @@ from app.domain.times import full_label
 from app.exchange.travel import UNIT_NAMES, Unit, export_travel, import_travel
 from app.post import Imported
 from app.post._mobilisation import struck_post
-from app.ui._board.naming import joined
 from app.ui._desk import Desk
 from app.ui._forms import Form, SignerBox
 from app.ui._kit import picker
 from app.ui._kit.controls import Button, Choice, Elided, Paragraph, Remark, shortened
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, captioned, column, scrolling, title_row
+from app.ui._kit.prose import joined
 from app.ui._mobilisation.plan_naming import totals
 
 _Close = Callable[[], object]

@@ -10,10 +10,10 @@ from app.domain.board import Done
 from app.domain.errors import CampaleError
 from app.domain.language import _
 from app.domain.readiness import ReadinessBoard
-from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Work
 from app.ui._keys import Key
+from app.ui._kit.prose import joined
 from app.ui._screen import Shell
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ class ReadinessPage(BoardScreen):
             self.desk.reader.submit(look, show, failed)
 
     def summary_of(self, *parts: str) -> str:
-        return naming.joined(_("Esercitazione") * self.ready.exercise, *parts)
+        return joined(_("Esercitazione") * self.ready.exercise, *parts)
 
     def lead_to(self, then: Callable[["MobilisationScreen"], object]) -> None:
         self.shell.go(Key.MOBILISATION, then)

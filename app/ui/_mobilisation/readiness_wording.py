@@ -14,8 +14,8 @@ from app.domain.readiness import (
     ReadyModule,
     Told,
 )
-from app.ui._board.naming import joined, paragraphs
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 
 TYPE_NAMES = {each.code: each.name for each in MODULES}
 _TONES = {
@@ -85,7 +85,7 @@ def module_text(module: ReadyModule, crew_mates: list[str], now: int) -> str:
     )
     conditions = "\n".join((_("Condizioni per partire entro 30 minuti:"), *ticks))
     told = paragraphs({_("Aggiornato"): told_text(module.told, now)})
-    return "\n\n".join(filter(None, (why, paragraphs(facts), conditions, told)))
+    return paragraphs(why, facts, conditions, told)
 
 
 def told_text(told: Told, now: int) -> str:

@@ -29,11 +29,12 @@ from app.domain.scenarios import (
 from app.domain.text import fold
 from app.post import Post
 from app.sync import links
-from app.ui._board.naming import joined, paragraphs, when
+from app.ui._board.naming import when
 from app.ui._board.screen import View
 from app.ui._editor import Input, Values, Work
 from app.ui._kit.controls import Area, Choice, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation.readiness_page import ReadinessPage
 from app.ui._mobilisation.readiness_wording import ready_count
 from app.ui._notices import Action

@@ -14,11 +14,11 @@ from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.domain.readiness import MAX_ON_DUTY, ReadinessBoard, ReadyModule
 from app.domain.text import fold
-from app.ui._board.naming import joined, paragraphs
 from app.ui._board.screen import View
 from app.ui._editor import Values, Work
 from app.ui._kit.controls import Check, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation import readiness_wording as wording
 from app.ui._mobilisation.readiness_page import ReadinessPage
 from app.ui._notices import Action

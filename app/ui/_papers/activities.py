@@ -7,11 +7,12 @@ from app.domain.board import Board
 from app.domain.language import _
 from app.domain.papers import Activity, ActivitySet, Stage
 from app.domain.registers import Kept
-from app.ui._board.naming import history_text, joined
+from app.ui._board.naming import history_text
 from app.ui._board.screen import BoardScreen, View
 from app.ui._keys import Key
 from app.ui._kit.controls import Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs, section
 from app.ui._notices import Action
 from app.ui._papers import forms, naming
 from app.ui._screen import Shell
@@ -62,8 +63,8 @@ class ActivitiesPage(BoardScreen):
     def appendix(self, key: str) -> str:
         activities, now = self.desk.post.activities, self.desk.post.now()
         origin = activities.origin(key)
-        return naming.paragraphs(
-            naming.section(_("Dalla voce"), naming.line_text(origin, now)) if origin else "",
+        return paragraphs(
+            section(_("Dalla voce"), naming.line_text(origin, now)) if origin else "",
             history_text(activities.history(key), now),
         )
 

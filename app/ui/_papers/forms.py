@@ -17,6 +17,7 @@ from app.ui._board.naming import capital
 from app.ui._desk import Desk
 from app.ui._editor import Editor, Input, Panels, Values, Work
 from app.ui._kit.controls import Area, Choice, Field
+from app.ui._kit.prose import start_of
 from app.ui._papers import naming
 
 
@@ -55,7 +56,7 @@ def new_activity(desk: Desk, panels: Panels, line: Line | None = None) -> None:
     """With `line`, the activity starts from that entry, and stays linked to it."""
     start = Activity()
     if line:
-        start = Activity(naming.start_of(line.entry.text, MAX_NAME), entry=line.id)
+        start = Activity(start_of(line.entry.text, MAX_NAME), entry=line.id)
     name = _("Attività dalla voce") if line else _("Nuova attività")
     _ask(desk, panels, start.entry or "", name, start, desk.post.activities.add)
 

@@ -10,12 +10,12 @@ from app.domain.board import Board, Done
 from app.domain.language import _, ngettext
 from app.domain.papers import MEETING_LABELS, Meeting, MeetingSet
 from app.domain.registers import Kept
-from app.ui._board.naming import joined
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Input, Values, Work, time_field
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Check, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, section
 from app.ui._notices import Action
 from app.ui._papers import forms, naming
 from app.ui._screen import Shell
@@ -103,7 +103,7 @@ class MeetingsPage(BoardScreen):
     def appendix(self, key: str) -> str:
         now = self.desk.post.now()
         lines = (naming.line_text(each, now) for each in self.desk.post.meetings.minutes(key))
-        return naming.section(_("Nel diario"), "\n".join(lines))
+        return section(_("Nel diario"), "\n".join(lines))
 
     def summarised(self, board: Board) -> str:
         now = self.desk.post.now()

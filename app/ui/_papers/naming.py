@@ -1,15 +1,14 @@
 """Meetings, activities and contacts as rows of a list, and as text to read."""
 
-from collections.abc import Mapping
-
 from app.domain import agenda, times
 from app.domain.entries import Line
 from app.domain.language import _
 from app.domain.papers import STAGE_NAMES, Activity, Contact, Meeting, Stage
 from app.domain.registers import Kept
 from app.ui import _wording
-from app.ui._board.naming import capital, joined, span, when
+from app.ui._board.naming import capital, span, when
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, labelled, paragraphs, section
 
 _FITS_THE_HEADING = 24
 _STAGE_TONES = {Stage.PLANNED: "grey", Stage.RUNNING: "blue", Stage.DONE: "green"}
@@ -52,7 +51,7 @@ def meeting_text(meeting: Meeting, now: int) -> str:
         _("Promemoria"): "" if meeting.held else minutes if meeting.remind else _("all'inizio"),
     }
     return paragraphs(
-        f"{in_full(agenda.due(meeting, now))}\n{_facts(facts)}".strip(),
+        f"{in_full(agenda.due(meeting, now))}\n{labelled(facts)}".strip(),
         section(_("Convocati"), meeting.called),
         section(_("Argomenti"), meeting.topics),
     )
@@ -78,7 +77,7 @@ def activity_text(activity: Activity, now: int) -> str:
         _("Scadenza"): "" if activity.deadline is None else in_full(activity.deadline),
     }
     title = activity.title if len(activity.title) > _FITS_THE_HEADING else ""
-    return paragraphs(title, _facts(facts), section(_("Note"), activity.notes))
+    return paragraphs(title, labelled(facts), section(_("Note"), activity.notes))
 
 
 def contact_item(kept: Kept[Contact]) -> Item:
@@ -93,7 +92,7 @@ def contact_text(contact: Contact) -> str:
     facts = {_("Incarico"): contact.role, _("Ente"): contact.body, _("Email"): contact.email}
     return paragraphs(
         "\n".join(map(str, contact.phones)),
-        _facts(facts),
+        labelled(facts),
         section(_("Note"), contact.notes),
         _("Riservato: non va sulla stampa da affiggere.") * contact.private,
     )
@@ -102,21 +101,3 @@ def contact_text(contact: Contact) -> str:
 def line_text(line: Line, now: int) -> str:
     state = _("(annullata)") if line.struck_out else _("(rettificata)") * bool(line.entry.amends)
     return f"{when(line.entry.time, now)}  {line.entry.text} {state}".rstrip()
-
-
-def start_of(text: str, most: int) -> str:
-    """On one line, and cut between words where it can be."""
-    line = " ".join(text[: 4 * most].split())
-    return line if len(line) <= most else (line[:most].rpartition(" ")[0] or line[: most - 1]) + "…"
-
-
-def section(title: str, text: str) -> str:
-    return f"{title.upper()}\n{text}" if text else ""
-
-
-def paragraphs(*texts: str) -> str:
-    return "\n\n".join(filter(None, texts))
-
-
-def _facts(facts: Mapping[str, str]) -> str:
-    return "\n".join(f"{name}: {value}" for name, value in facts.items() if value)

@@ -9,8 +9,9 @@ from app.domain import agenda
 from app.domain.board import Board
 from app.domain.language import _, ngettext
 from app.ui._keys import Key
+from app.ui._kit.prose import joined, start_of
 from app.ui._notices import Action
-from app.ui._papers.naming import moment, start_of
+from app.ui._papers.naming import moment
 
 if TYPE_CHECKING:
     from app.ui._screen import Shell
@@ -104,5 +105,5 @@ def _activities(board: Board, now: int, closed: set[str]) -> list[_Reminder]:
         "Attività in ritardo: {title}.", "{n} attività in ritardo, tra cui: {title}.", len(late)
     )
     said = (start_of(first.value.title.rstrip("."), 60), start_of(first.value.owner, 30))
-    text = message.format(title=" · ".join(filter(None, said)))
+    text = message.format(title=joined(*said))
     return [_Reminder(text, "activities", first.id, list(late))]

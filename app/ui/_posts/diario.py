@@ -8,13 +8,13 @@ from app.domain.entries import Filter, Line
 from app.domain.errors import CampaleError
 from app.domain.language import _
 from app.domain.neighbours import Neighbour
-from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._diario.lines import Headings
 from app.ui._diario.pages import Pages
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Elided, Field, restyle
 from app.ui._kit.layouts import column, framed, row
+from app.ui._kit.prose import joined
 from app.ui._posts import wording
 from app.ui._screen import Screen, Shell
 
@@ -121,6 +121,6 @@ class TheirDiario(Screen):
         if post := self.post:
             emergency, now = post.emergency, self.desk.post.now()
             title = _("Diario di {post}").format(post=emergency.post_name)
-            self.title.setText(naming.joined(_("ESERCITAZIONE") * emergency.exercise, title))
-            self.about.setText(naming.joined(_("Sola lettura"), wording.freshness(post, now)))
+            self.title.setText(joined(_("ESERCITAZIONE") * emergency.exercise, title))
+            self.about.setText(joined(_("Sola lettura"), wording.freshness(post, now)))
             restyle(self.about, "ink", "amber" * post.is_stale(now))

@@ -13,6 +13,7 @@ from app.ui._board.screen import BoardScreen, View
 from app.ui._keys import Key
 from app.ui._kit.controls import Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined
 from app.ui._notices import Action
 from app.ui._posts import wording, writing
 from app.ui._posts.search import Search
@@ -120,7 +121,7 @@ class Overview(BoardScreen):
         if not linked:
             return "" if self.survey.complete else _("Lettura in corso…")
         stale = sum(each.is_stale(now) for each in linked)
-        return naming.joined(
+        return joined(
             ngettext("{n} posto", "{n} posti", len(linked)),
             ngettext("{n} non aggiornato", "{n} non aggiornati", stale) if stale else "",
             wording.counts(self.survey.total),

@@ -11,8 +11,8 @@ from app.domain.language import _, ngettext
 from app.domain.neighbours import Figures, Neighbour, Reach
 from app.domain.squads import STATUS_NAMES
 from app.ui._board import naming
-from app.ui._board.naming import joined
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 
 _STAGE_TONES = {
     Stage.SENT: "grey",
@@ -78,7 +78,7 @@ def post_text(post: Neighbour, now: int) -> str:
         _("Interventi"): _broken_down(requests),
         _("Persone disperse"): str(figures.missing),
     }
-    return _paragraphs(freshness(post, now), _listed(counted), _listed(about))
+    return paragraphs(freshness(post, now), counted, about)
 
 
 def squad_item(key: str, post: Neighbour, id: str, now: int) -> Item:
@@ -94,7 +94,7 @@ def intervention_item(key: str, post: Neighbour, id: str, now: int) -> Item:
 
 
 def within(post: Neighbour, text: str, now: int) -> str:
-    return _paragraphs(f"{post.emergency.post_name}. {freshness(post, now)}", text)
+    return paragraphs(f"{post.emergency.post_name}. {freshness(post, now)}", text)
 
 
 def dispatch_item(key: str, dispatch: Dispatch, board: Board, now: int) -> Item:
@@ -142,7 +142,7 @@ def dispatch_text(dispatch: Dispatch, board: Board) -> str:
     if declined := dispatch.declined:
         course[_("Rifiutato")] = _stamp(declined.time, declined.by)
         course[_("Motivo")] = declined.reason
-    return _paragraphs(sent.text, _listed(asked), _listed(course))
+    return paragraphs(sent.text, asked, course)
 
 
 def _taken_as(dispatch: Dispatch, board: Board) -> str:
@@ -166,11 +166,3 @@ def _stamp(time: int, by: str = "") -> str:
 
 def _broken_down(parts: Mapping[str, int]) -> str:
     return f"{sum(parts.values())}" + "".join(f"\n  {k}: {n}" for k, n in parts.items() if n)
-
-
-def _listed(facts: Mapping[str, str]) -> str:
-    return "\n".join(f"{name}: {value}" for name, value in facts.items() if value)
-
-
-def _paragraphs(*texts: str) -> str:
-    return "\n\n".join(filter(None, texts))

@@ -7,9 +7,9 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.neighbours import Reach
 from app.domain.worklists import find_intervention
-from app.ui._board import naming
 from app.ui._editor import Editor, Input, Panels, Values, Work
 from app.ui._kit.controls import Area, Choice, Field
+from app.ui._kit.prose import joined
 from app.ui._posts.survey import Survey
 
 
@@ -56,7 +56,7 @@ def _begin(
         names = [each.post_name for each in posts]
         for each in posts:
             unclear = reach is Reach.UNLINKED or names.count(each.post_name) > 1
-            label = naming.joined(each.post_name, (each.codem or each.name) * unclear)
+            label = joined(each.post_name, (each.codem or each.name) * unclear)
             options.append((label, each.scopes[0]))
     choice = editor.fields["to"]
     assert isinstance(choice, Choice)
@@ -76,7 +76,7 @@ def _wire(editor: Editor) -> None:
         if key == "number":
             try:
                 request = find_intervention(editor.desk.board, editor.values[key]).request
-                said = naming.joined(request.place, request.description)
+                said = joined(request.place, request.description)
             except Refused:
                 said = ""
             editor.remarks[key].say(said[:120])

@@ -9,12 +9,12 @@ from app.domain._run_steps import stopwatch, timed
 from app.domain.language import _
 from app.domain.procedures import Value, ValueKind
 from app.domain.runs import DrillTimed, Run
-from app.ui._board.naming import joined, when
+from app.ui._board.naming import when
 from app.ui._editor import Work
 from app.ui._keys import Key
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
-from app.ui._papers.naming import paragraphs
 from app.ui._procedures.banded import Group
 from app.ui._procedures.page import Offer, RunPage
 from app.ui._screen import Shell

@@ -15,14 +15,14 @@ from app.domain.progress import Progress
 from app.domain.text import fold
 from app.exchange import procedures
 from app.exchange.procedures import Listed
-from app.ui._board.naming import joined, span
+from app.ui._board.naming import span
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Editor, Input, Values, Work, time_field
 from app.ui._kit import picker
 from app.ui._kit.controls import Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
-from app.ui._papers.naming import paragraphs
 from app.ui._procedures import naming
 from app.ui._procedures.forms import Pick, Tick, fit
 from app.ui._screen import Shell

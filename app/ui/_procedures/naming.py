@@ -7,10 +7,11 @@ from app.domain._run_steps import OPEN, RunStep, Standing, side_by_side, stopwat
 from app.domain.language import N_, _
 from app.domain.procedures import Duty, Procedure
 from app.domain.runs import DrillTimed, Mark, Run, StepTime, Turn
-from app.ui._board.naming import joined, span, when
+from app.ui._board.naming import span, when
 from app.ui._kit.controls import shortened
 from app.ui._kit.items import Item
-from app.ui._papers.naming import distance, paragraphs, section
+from app.ui._kit.prose import joined, paragraphs, section
+from app.ui._papers.naming import distance
 
 BANDS = {
     Standing.LATE: N_("In ritardo"),

@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject
 from app.domain._run_steps import RunStep, Standing, open_steps
 from app.domain.language import _, ngettext
 from app.ui._keys import Key
+from app.ui._kit.prose import start_of
 from app.ui._notices import Action
-from app.ui._papers.naming import start_of
 
 if TYPE_CHECKING:
     from app.ui._screen import Shell

@@ -11,8 +11,8 @@ from app.domain.runs import Run
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Choice, Elided, restyle, shortened
 from app.ui._kit.layouts import Flow, box, column
+from app.ui._kit.prose import paragraphs, start_of
 from app.ui._notices import Action
-from app.ui._papers.naming import paragraphs, start_of
 from app.ui._procedures import naming
 from app.ui._procedures.banded import Group
 from app.ui._procedures.page import Offer, RunPage

@@ -12,6 +12,7 @@ from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Elided, restyle
 from app.ui._kit.layouts import column, row
+from app.ui._kit.prose import joined
 from app.ui._links.indicators import Indicator
 from app.ui._radio import wording
 
@@ -102,7 +103,7 @@ class CallCard(QFrame):
             queued = ngettext("un'altra in coda", "altre {n} in coda", more) if more else ""
             since = naming.when(first.since, self._desk.post.now())
             said = wording.said(first.heard) if first.heard else _("chiama")
-            self.detail.setText(naming.joined(since, queued, said))
+            self.detail.setText(joined(since, queued, said))
         else:
             self.who.setText(_("Radio"))
             self.detail.setText(_("Nessuna chiamata"))

@@ -16,11 +16,11 @@ from app.domain.channels import (
     zone_names,
 )
 from app.domain.language import _, ngettext
-from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Editor, Input, Values, Work
 from app.ui._kit.controls import Area, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -99,7 +99,7 @@ class ChannelsPage(BoardScreen):
         return Item(
             key,
             channel.name,
-            naming.joined(listed.use, _place(channel)),
+            joined(listed.use, _place(channel)),
             numbers(channel),
             "blue" if listed.planned else "grey",
             _("tolto") if listed.removed else _("nel piano") if listed.planned else "",
@@ -117,17 +117,17 @@ class ChannelsPage(BoardScreen):
         if listed.original is None:
             origin = _("Aggiunto da questo posto.")
         elif listed.edited:
-            was = naming.joined(listed.original.name, numbers(listed.original))
+            was = joined(listed.original.name, numbers(listed.original))
             origin = _("Modificato da questo posto. In origine: {was}.").format(was=was)
         else:
             origin = _("Dalla tabella della Circolare 1/2020: può essere cambiato da allora.")
         doubt = _("Da verificare: compare in una sola copia della tabella dei canali.")
         parts = (f"{numbers(channel)}\n{_place(channel)}", state, channel.notes, origin)
-        return "\n\n".join(filter(None, (*parts, doubt * listed.unconfirmed)))
+        return paragraphs(*parts, doubt * listed.unconfirmed)
 
     def summarised(self, board: Board) -> str:
         listed = [each for each in self._channels.values() if not each.removed]
-        return naming.joined(
+        return joined(
             ngettext("{n} canale", "{n} canali", len(listed)),
             _("{count} nel piano radio").format(count=sum(each.planned for each in listed)),
         )

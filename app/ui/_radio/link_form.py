@@ -15,10 +15,10 @@ from app.domain.signals import TONE_PROTOCOLS, Protocol
 from app.radio._address import LAST_PORT, Address, Way, parse_address, ways_of, whole_number
 from app.radio._wording import protocol_name
 from app.radio.settings import LinkSettings
-from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._editor import Editor, Input, Values, Work
 from app.ui._kit.controls import Check, Choice, Field
+from app.ui._kit.prose import joined
 from app.ui._worker import T
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class LinkForm(Editor):
 
     def _offer_ports(self, ports: "list[Port]") -> None:
         self._ports = ports
-        names = {each.device: naming.joined(each.device, each.description) for each in ports}
+        names = {each.device: joined(each.device, each.description) for each in ports}
         if self._old_port:
             names.setdefault(self._old_port, self._old_port)
         options = [(name, device) for device, name in names.items()]

@@ -20,6 +20,7 @@ from app.ui._desk import Desk
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Elided, Label, restyle
 from app.ui._kit.layouts import column, row
+from app.ui._kit.prose import joined
 from app.ui._kit.sound import Siren
 from app.ui._notices import Action
 from app.ui._radio import wording
@@ -120,14 +121,14 @@ class MaydayBanner(QFrame):
         radio = _("radio {id}").format(id=call.radio) if call.radio else _("radio non identificata")
         named = (squad.name if squad else "", radio, naming.when(call.time, now))
         taken = _("presa in carico non registrata") if call.radio in self._hushed else ""
-        self.who.setText(naming.joined(_("EMERGENZA"), *named, taken))
+        self.who.setText(joined(_("EMERGENZA"), *named, taken))
         self._fix = desk.fixes.get(call.radio) or (locate(squad, desk.fixes) if squad else None)
         where = _("Posizione non nota")
         if self._fix:
             position = naming.position(self._fix, self._form(), now)
             where = _("Ultima posizione: {position}").format(position=position)
         tasks = [desk.board.interventions[id] for id in squad.queue[:1]] if squad else []
-        self.where.setText(naming.joined(where, *(f"{t.number} {t.request.place}" for t in tasks)))
+        self.where.setText(joined(where, *(f"{t.number} {t.request.place}" for t in tasks)))
         self._map.setVisible(self._fix is not None)
         more = len(self.calls) - 1
         self.others.setText(ngettext("e un'altra", "e altre {n}", more) if more else "")

@@ -15,6 +15,7 @@ from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Input, Values, Work
 from app.ui._kit.controls import Choice, Field
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
 from app.ui._radio import teaching, wording
 from app.ui._screen import Shell
@@ -175,11 +176,11 @@ def _is_unknown(board: Board, heard: RadioHeard) -> bool:
 
 def _told_of_heard(board: Board, heard: RadioHeard) -> str:
     squad = owner_of(board.squads, heard.radio)
-    return naming.paragraphs(
+    return paragraphs(
         {
             _("Messaggio"): wording.said(heard),
             _("Codice"): "" if heard.status is None else str(heard.status),
-            _("Radio"): naming.joined(heard.radio, heard.protocol.upper()),
+            _("Radio"): joined(heard.radio, heard.protocol.upper()),
             _("Squadra"): squad.name if squad else _("nessuna"),
             _("Ricevuto"): times.full_label(heard.time),
             _("Postazione"): heard.seat,
@@ -193,6 +194,6 @@ def _told_of_text(board: Board, text: Outgoing, now: int) -> str:
         squad, news = owner_of(board.squads, radio), text.states.get(radio)
         who = f"{squad.name} ({radio})" if squad else wording.caller(None, radio)
         state = wording.delivery(text, radio, now)[0]
-        lines.append(f"{who}: {naming.joined(state, news.cause if news else '')}")
-    written = naming.joined(times.full_label(text.sent.time), text.sent.by)
+        lines.append(f"{who}: {joined(state, news.cause if news else '')}")
+    written = joined(times.full_label(text.sent.time), text.sent.by)
     return "\n\n".join((text.sent.text, written, "\n".join(lines)))

@@ -20,6 +20,7 @@ from app.ui._kit import picker
 from app.ui._kit.controls import Area, Button, Elided, Label, Remark
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import Flow, box, column, framed, row
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
 from app.ui._radio.link_form import LinkForm
 from app.ui._radio.traffic import TrafficView
@@ -112,9 +113,7 @@ class SetupPage(Screen):
         summary = _("{n} in funzione su {all}")
         summary = summary.format(n=working, all=len(on)) if on else _("Su questo PC")
         service = self.desk.radio.service
-        self.summary.setText(
-            naming.joined(*(self._show_files(service) if service else ()), summary)
-        )
+        self.summary.setText(joined(*(self._show_files(service) if service else ()), summary))
         self.traffic.name_links([each.name for each in states])
         self.traffic.look()
         self._show_chosen()
@@ -223,7 +222,7 @@ class SetupPage(Screen):
 
 def _item(state: LinkState, now: int) -> Item:
     tone = "green" if state.proven else _TONES.get(state.state, "grey")
-    detail = naming.joined(protocol_name(state.protocol), state.place)
+    detail = joined(protocol_name(state.protocol), state.place)
     aside = naming.when(state.since, now) if state.is_lost else ""
     return Item(state.name, state.name, detail, state.label, tone, aside, tone if aside else "")
 
@@ -242,4 +241,4 @@ def _told(state: LinkState, now: int) -> str:
         hint = _("Si ricollega da solo.")
     elif state.state is State.UP and not state.proven:
         hint = _("La porta è aperta. Fai trasmettere una radio per provarla.")
-    return f"{state.cause} {hint}\n\n{naming.paragraphs(facts)}".strip()
+    return f"{state.cause} {hint}\n\n{paragraphs(facts)}".strip()

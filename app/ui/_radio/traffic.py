@@ -17,6 +17,7 @@ from app.ui._editor import Panels
 from app.ui._kit.controls import Area, Button, Choice, Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, framed, row
+from app.ui._kit.prose import joined, paragraphs
 from app.ui._radio import teaching, wording
 from app.ui._screen import Shell
 
@@ -106,7 +107,7 @@ class TrafficView(QFrame):
             elif is_new or (signal.sender and not owner_of(self._desk.board.squads, signal.sender)):
                 badge = (_("Da riconoscere"), "amber")
         time = times.clock_label(line.time, seconds=True)
-        return Item(key, self._title(line), naming.joined(line.link, data), *badge, time)
+        return Item(key, self._title(line), joined(line.link, data), *badge, time)
 
     def _title(self, line: Line) -> str:
         if (signal := line.signal) is None:
@@ -118,7 +119,7 @@ class TrafficView(QFrame):
         if not signal.sender:
             return naming.capital(said)
         squad = owner_of(self._desk.board.squads, signal.sender)
-        return naming.joined(wording.caller(squad, signal.sender), said)
+        return joined(wording.caller(squad, signal.sender), said)
 
     def _meaning(self, line: Line) -> Meaning | None:
         code = _code(line)
@@ -151,7 +152,7 @@ class TrafficView(QFrame):
                 line.time, seconds=True
             ),
         }
-        return naming.paragraphs(said, where, {_("Dati grezzi"): raw(line.data, line.protocol)})
+        return paragraphs(said, where, {_("Dati grezzi"): raw(line.data, line.protocol)})
 
     def _opened(self) -> None:
         self.panels.go_home()

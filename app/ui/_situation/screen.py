@@ -23,6 +23,7 @@ from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Button, Choice, Elided, Paragraph, Remark
 from app.ui._kit.layouts import STRETCH, Side, box, column, row, scrolling
+from app.ui._kit.prose import joined
 from app.ui._screen import Screen, Shell
 from app.ui._situation.form import ReportForm
 from app.ui._situation.pages import EventsPage, FiguresPage, MapPage
@@ -217,7 +218,7 @@ class SituationScreen(Screen):
         self._list(issues)
         self.title.setText(words.title(issue, _))
         reach = _("Posti compresi: {count}").format(count=len(report.posts)) * report.all_posts
-        self.period.setText(" · ".join(filter(None, (words.period(report, _), reach))))
+        self.period.setText(joined(words.period(report, _), reach))
         self.pages[self._page].show_report(report)
         if issue:
             said = _("Emesso il {time} da {name}. Resta com'era, anche dopo una rettifica.")

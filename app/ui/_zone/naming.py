@@ -6,8 +6,9 @@ from app.domain.language import _, ngettext
 from app.domain.red_zone import Visit, Visitor
 from app.domain.watch import Level
 from app.domain.zone_watch import Timing, squad_of, timing
-from app.ui._board.naming import ALERTS, joined, span, when
+from app.ui._board.naming import ALERTS, span, when
 from app.ui._kit.items import Item
+from app.ui._kit.prose import joined, paragraphs
 
 
 def length(minutes: int) -> str:
@@ -64,9 +65,8 @@ def visitor_text(board: Board, person: Visitor, now: int) -> str:
         _("Uscita"): when(visit.left.time, now) if visit.left else "",
         _("In tutto dentro"): length(person.time_inside(now) // times.MINUTE),
     }
-    said = "\n".join(f"{name}: {value}" for name, value in facts.items() if value)
     stays = "\n".join([_("PERMANENZE"), *(_stay(each, now) for each in reversed(person.visits))])
-    return "\n\n".join([*_doubts(person, now), said, stays])
+    return paragraphs(*_doubts(person, now), facts, stays)
 
 
 def _doubts(person: Visitor, now: int) -> list[str]:
