@@ -33,7 +33,7 @@ from app.domain.language import _
 from app.domain.regions import REGIONS
 from app.domain.text import clean_name, fold
 from app.post._board_input import edited
-from app.post._logbook import OwnLogbook, find_emergency
+from app.post._logbook import OwnLogbook, find_emergency, note_if_open
 from app.store import _facts
 from app.store._store import Reader, Store, Writer
 
@@ -134,8 +134,7 @@ def _shipped() -> dict[str, ListedChannel]:
 
 
 def _table(reader: Reader, post: str) -> list[ListedChannel]:
-    within = tuple(sorted(_facts.ids_of_post(reader.connection, post)))
-    edits = _facts.latest(_facts.history(reader.connection, "radio-channel", within))
+    edits = _facts.latest(_facts.history_of_post(reader.connection, "radio-channel", post))
     table = dict(_shipped())
     for id, fields in edits.items():
         old = table.get(id) or ListedChannel(id, Channel())
@@ -200,10 +199,7 @@ def _refuse_twin(listed: list[ListedChannel], id: str, channel: Channel) -> None
 
 def _write(writer: Writer, text: str, record: ChannelSet) -> str:
     writer.append(writer.seat.post, record)
-    emergency = find_emergency(writer, writer.state.emergency)
-    if emergency and emergency.post == writer.seat.post and not emergency.closed:
-        return OwnLogbook(writer).note(say.sentences(text))
-    return ""
+    return note_if_open(writer, say.sentences(text))
 
 
 def _plan(writer: Writer, old: ListedChannel, planned: bool, use: str) -> str:

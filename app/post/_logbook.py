@@ -134,3 +134,11 @@ class OwnLogbook(Logbook):
             self.now, self.today, COMMAND, text, self.operator, Kind.EVENT, "Sala", automatic=True
         )
         return self.append(entry)[0]
+
+
+def note_if_open(writer: Writer, text: str) -> str:
+    """For a change that outlives emergencies: a line in the current logbook, if it takes one."""
+    emergency = find_emergency(writer, writer.state.emergency)
+    if emergency and emergency.post == writer.seat.post and not emergency.closed:
+        return OwnLogbook(writer).note(text)
+    return ""

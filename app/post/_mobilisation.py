@@ -169,8 +169,8 @@ def _records(reader: Reader, ids: list[str]) -> dict[str, Record | None]:
 
 def _travel(reader: Reader) -> dict[tuple[str, str], int]:
     seat = reader.state.seat
-    within = tuple(sorted(_facts.ids_of_post(reader.connection, seat.post))) if seat else ()
-    latest = [each.value for each in _facts.history(reader.connection, "travel", within)[-1:]]
+    tables = _facts.history_of_post(reader.connection, "travel", seat.post) if seat else ()
+    latest = [each.value for each in tables[-1:]]
     record = next(iter(_records(reader, latest).values()), None)
     return record.pairs() if isinstance(record, TravelSet) else {}
 

@@ -41,7 +41,7 @@ from app.domain.text import MAX_NAME, clean_name, clean_text
 from app.post import _radio_hearing as hearing
 from app.post._board import MAX_NOTE, Boards, Desk
 from app.post._board_input import clean_note
-from app.post._logbook import OwnLogbook, find_emergency
+from app.post._logbook import note_if_open
 from app.post._radio_hearing import Said
 from app.post._squad_messages import record_message
 from app.store import _facts
@@ -75,11 +75,9 @@ class Radio:
             known = {(each.code, each.protocol): each.meaning for each in _codes(writer)}
             if known.get((code, protocol)) is not meant:
                 writer.append(writer.seat.post, CodeSet(code, str(meant or ""), protocol))
-                emergency = find_emergency(writer, writer.state.emergency)
-                if emergency and emergency.post == writer.seat.post and not emergency.closed:
-                    which = f"{code} ({protocol.upper()})" if protocol else code
-                    words = meaning_name(meant) if meant else "nessun significato"
-                    line = OwnLogbook(writer).note(f"Codice radio {which}: {words}.")
+                which = f"{code} ({protocol.upper()})" if protocol else code
+                words = meaning_name(meant) if meant else "nessun significato"
+                line = note_if_open(writer, f"Codice radio {which}: {words}.")
         if line and meant:
             self._catch_up(lambda heard: not heard.meaning)
         return Done(self.codes(), line=line)
@@ -255,8 +253,7 @@ def _said_since(squad: Squad, time: int) -> bool:
 
 
 def _codes(reader: Reader) -> list[Code]:
-    within = tuple(sorted(_facts.ids_of_post(reader.connection, reader.seat.post)))
-    table = _facts.latest(_facts.history(reader.connection, "radio-code", within))
+    table = _facts.latest(_facts.history_of_post(reader.connection, "radio-code", reader.seat.post))
     return [
         Code(code, MEANINGS[meaning], protocol)
         for code in sorted(table, key=name_order)

@@ -185,8 +185,9 @@ class Runs:
     def drills(self, title: str) -> list[DrillTimed]:
         """The post's finished drills of a procedure, in any emergency, oldest first."""
         with self._store.reading() as reader:
-            within = tuple(sorted(_facts.ids_of_post(reader.connection, reader.seat.post)))
-            latest = _facts.latest(_facts.history(reader.connection, "drill", within))
+            latest = _facts.latest(
+                _facts.history_of_post(reader.connection, "drill", reader.seat.post)
+            )
             events = _events.by_id(reader.connection, [each["event"] for each in latest.values()])
         read = (read_record(DrillTimed.TYPE, each.body) for each in events.values())
         found = [e for e in read if isinstance(e, DrillTimed) and fold(e.title) == fold(title)]

@@ -85,6 +85,11 @@ def ids_of_post(connection: Connection, post: str) -> frozenset[str]:
     return same_posts(post, _merge_claims(connection))
 
 
+def history_of_post(connection: Connection, topic: str, post: str) -> tuple[Value, ...]:
+    """What a post keeps in its own scope, under any of its ids."""
+    return history(connection, topic, tuple(sorted(ids_of_post(connection, post))))
+
+
 def _merge_claims(connection: Connection) -> set[tuple[str, str]]:
     of = owners(connection)
     return {(of.get(each.scope, each.scope), each.subject) for each in history(connection, "merge")}
@@ -92,8 +97,7 @@ def _merge_claims(connection: Connection) -> set[tuple[str, str]]:
 
 @remembered(facts, scopes)
 def operator_names(connection: Connection, post: str) -> tuple[str, ...]:
-    within = tuple(sorted(ids_of_post(connection, post)))
-    known = latest(history(connection, "operator", within)).values()
+    known = latest(history_of_post(connection, "operator", post)).values()
     return tuple(sorted((fields["name"] for fields in known if fields["active"]), key=fold))
 
 
