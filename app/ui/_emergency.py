@@ -7,11 +7,11 @@ from PySide6.QtCore import Signal
 from app.domain import times
 from app.domain.emergencies import ALERT_NAMES, LEVEL_NAMES, Alert, Emergency, Level
 from app.domain.errors import Refused
-from app.domain.language import _
+from app.domain.language import _, ngettext
 from app.ui._desk import Desk
 from app.ui._forms import CodemField, Form
 from app.ui._keys import Key
-from app.ui._kit.controls import Button, Check, Choice, Field, Label, Paragraph
+from app.ui._kit.controls import Button, Check, Choice, Field, Label, Paragraph, Remark
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, Side, captioned, column, framed, row, scrolling
 from app.ui._kit.prose import joined
@@ -158,9 +158,11 @@ class EmergencyScreen(Screen):
         self.opening = _Opening(self.desk, only_exercises=shell.in_exercise_folder)
         self.list = ItemList(_("Emergenze di questo PC"))
         self.new = Button(_("Nuova emergenza"), partial(self._show, opening=True), icon="plus")
+        self._inside = Remark()
         side = column(
             Paragraph(_("Emergenze di questo PC"), "heading"),
             Paragraph(_("Scegline una per passare al suo diario."), "muted"),
+            self._inside,
             (framed(self.list), 1),
             self.new,
         )
@@ -189,6 +191,13 @@ class EmergencyScreen(Screen):
 
     def _list(self) -> None:
         if self.isVisible():
+            count = len(self.desk.board.gate.inside)
+            said = ngettext(
+                "In zona rossa c'è una persona: se cambi emergenza, il suo allarme non suona.",
+                "In zona rossa ci sono {n} persone: se cambi emergenza, il loro allarme non suona.",
+                count,
+            )
+            self._inside.say(said if count else "", "red")
             self.desk.reader.submit(self.desk.post.emergencies.own, self._listed, self.desk.report)
 
     def _listed(self, emergencies: list[Emergency]) -> None:
