@@ -17,7 +17,7 @@ from app.ui._kit.layouts import STRETCH, Flow, Side, card, column, row
 
 
 def choose_backup(parent: QWidget, desk: Desk, chosen: Callable[[Path], object]) -> None:
-    filters = [f"{_('Copie di sicurezza')} (*.zip)", f"{_('Tutti i file')} (*)"]
+    filters = [f"{_('Copie di sicurezza')} (*.zip)"]
     start = desk.post.folder.backups if desk.post.folder.backups.is_dir() else None
     picker.open_file(parent, _("Ripristina una copia di sicurezza"), filters, chosen, start)
 

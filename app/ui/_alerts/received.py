@@ -55,7 +55,7 @@ class Received(BoardScreen):
         self.desk.changed.connect(self.refresh)
 
     def new(self) -> None:
-        filters = ["CAP (*.xml *.cap *.atom *.rss *.zip)", f"{_('Tutti i file')} (*)"]
+        filters = ["CAP (*.xml *.cap *.atom *.rss *.zip)"]
         picker.open_file(self, _("Importa"), filters, self._import)
 
     def edit(self) -> None:

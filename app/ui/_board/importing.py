@@ -11,8 +11,8 @@ from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.post import Imported
 from app.ui._desk import Desk
-from app.ui._job import Job
 from app.ui._editor import Panels
+from app.ui._job import Job
 from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Button, Choice, Elided, Remark
@@ -45,7 +45,7 @@ class ImportPanel(QFrame):
 
     def choose_file(self, parent: QWidget) -> None:
         tables = f"{_('Tabelle')} (*.xlsx *.csv *.geojson *.json *.jsonl *.txt)"
-        picker.open_file(parent, _("Importa"), [tables, f"{_('Tutti i file')} (*)"], self._read)
+        picker.open_file(parent, _("Importa"), [tables], self._read)
 
     def _read(self, path: Path) -> None:
         def work(progress: Progress) -> "tuple[Survey, list[Field]]":

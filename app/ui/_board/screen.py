@@ -9,14 +9,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app._files import safe_name
 from app.domain.board import Board, Done, Step
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.ui._board import naming
 from app.ui._editor import Panels, Values, Work
+from app.ui._exporting import export_file
 from app.ui._keys import Key
-from app.ui._kit import picker
 from app.ui._kit.controls import Area, Button, Check, Choice, Elided, Field, Label
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, Flow, box, column, framed, row, scrolling
@@ -193,15 +192,8 @@ class BoardScreen(Screen):
         self._importer.choose_file(self)
 
     def export(self, name: str, suffix: str, write: Callable[[Path, Progress], Path]) -> None:
-        def done(saved: Path) -> None:
-            self.desk.notices.done(_("Salvato in {path}").format(path=saved))
-
-        def chosen(path: Path) -> None:
-            self.desk.job(_("Esportazione"), partial(write, path), done)
-
         emergency = self.desk.emergency
-        file = safe_name(f"{name} {emergency.codem or emergency.name}{suffix}")
-        picker.save_file(self, _("Esporta"), file, chosen)
+        export_file(self.desk, self, f"{name} {emergency.codem or emergency.name}{suffix}", write)
 
     def export_action(self, label: str, subject: str, suffix: str, **more: bool) -> Action:
         def write(path: Path, progress: Progress) -> Path:

@@ -22,8 +22,11 @@ def open_file(
     chosen: Callable[[Path], object],
     start: Path | None = None,
 ) -> None:
+    """Any file can be chosen as well: what it holds counts, not what it is called."""
     mode = QFileDialog.FileMode.ExistingFile
-    dialog = _dialog(parent, title, filters, mode, lambda paths: chosen(paths[0]))
+    dialog = _dialog(
+        parent, title, [*filters, _("Tutti i file (*)")], mode, lambda paths: chosen(paths[0])
+    )
     if start:
         dialog.setDirectory(str(start))
     dialog.show()

@@ -81,7 +81,7 @@ class Stick(QFrame):
         self._desk.job(_("Scrittura sulla chiavetta"), work, done, self._failed)
 
     def _choose_source(self) -> None:
-        filters = [f"Campale (*{bundles.SUFFIX})", f"{_('Tutti i file')} (*)"]
+        filters = [f"Campale (*{bundles.SUFFIX})"]
         picker.open_file(self, _("Leggi da chiavetta"), filters, self._take)
 
     def _take(self, path: Path, trust: bytes | bool = False, same_post: bool | None = None) -> None:

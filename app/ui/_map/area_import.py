@@ -58,8 +58,7 @@ class LayerImport(QFrame):
 
     def choose_file(self) -> None:
         layers = f"{_('Livelli')} (*.geojson *.json *.kml *.kmz *.gpx *.zip)"
-        filters = [layers, f"{_('Tutti i file')} (*)"]
-        picker.open_file(self._panels, _("Importa un livello"), filters, self._chosen)
+        picker.open_file(self._panels, _("Importa un livello"), [layers], self._chosen)
 
     def _chosen(self, path: Path) -> None:
         self._path = path

@@ -10,7 +10,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent, QShowEvent
 from PySide6.QtWidgets import QMenu
 
-from app._files import safe_name
 from app.domain import geometry
 from app.domain._markers import MarkerKind
 from app.domain.areas import AREA_NAMES, Area, AreaKind, AreaSet, area_title
@@ -21,7 +20,8 @@ from app.domain.progress import Progress
 from app.domain.registers import Kept
 from app.domain.text import fold
 from app.ui._editor import Panels
-from app.ui._kit import controls, picker
+from app.ui._exporting import export_file
+from app.ui._kit import controls
 from app.ui._kit.controls import Button, Elided
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, row, title_row
@@ -261,25 +261,15 @@ class AreaTools(Panels):
         def export(suffix: str) -> None:
             name, emergency = layer(), self.desk.emergency
             stem = name or f"{_('Mappa')} {emergency.codem or emergency.name}"
-            picker.save_file(
-                self, _("Esporta"), safe_name(stem + suffix), partial(self._save, name)
-            )
+            export_file(self.desk, self, stem + suffix, partial(self._save, name))
 
         label = _("Esporta in {format}…")
         return [Action(label.format(format=n), partial(export, s)) for n, s in _FORMATS.items()]
 
-    def _save(self, layer: str, path: Path) -> None:
-        post, fixes = self.desk.post, dict(self.desk.fixes)
+    def _save(self, layer: str, path: Path, _progress: Progress) -> Path:
+        from app.exchange.layers import export_map
 
-        def work(_progress: Progress) -> Path:
-            from app.exchange.layers import export_map
-
-            return export_map(post, path, layer=layer, fixes=fixes)
-
-        def done(saved: Path) -> None:
-            self.desk.notices.done(_("Salvato in {path}").format(path=saved))
-
-        self.desk.job(_("Esportazione"), work, done)
+        return export_map(self.desk.post, path, layer=layer, fixes=dict(self.desk.fixes))
 
 
 def _in_order(areas: list[Kept[Area]]) -> list[str]:

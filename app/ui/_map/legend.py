@@ -126,7 +126,7 @@ class Legend(QFrame):
         def chosen(path: Path) -> None:
             self._shell.desk.mapper.submit(partial(check, path), self._use, refused)
 
-        filters = [_("Carte raster (*.mbtiles *.pmtiles)"), _("Tutti i file (*)")]
+        filters = [_("Carte raster (*.mbtiles *.pmtiles)")]
         picker.open_file(self, _("Carta di dettaglio"), filters, chosen)
 
     def _use(self, path: str) -> None:

@@ -175,7 +175,7 @@ class ModulesPage(ReadinessPage):
         def chosen(path: Path) -> None:
             self.desk.job(_("Importazione"), partial(work, path), done)
 
-        filters = [f"{_('Tabelle')} (*.xlsx *.csv *.txt *.jsonl)", f"{_('Tutti i file')} (*)"]
+        filters = [f"{_('Tabelle')} (*.xlsx *.csv *.txt *.jsonl)"]
         picker.open_file(self, _("Importa"), filters, chosen)
 
     def _export(self, suffix: str) -> None:

@@ -351,7 +351,7 @@ class PlanPage(Screen):
         def read(path: Path) -> None:
             self.desk.job(_("Lettura del file"), lambda _progress: read_quakes(path), self._offer)
 
-        filters = [_("Eventi INGV (*.txt *.xml *.qml *.csv)"), _("Tutti i file (*)")]
+        filters = [_("Eventi INGV (*.txt *.xml *.qml *.csv)")]
         if self._typed.quake:
             self._set(replace(self._typed, quake=None))
         else:

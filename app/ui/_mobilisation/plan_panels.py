@@ -18,6 +18,7 @@ from app.exchange.travel import UNIT_NAMES, Unit, export_travel, import_travel
 from app.post import Imported
 from app.post._mobilisation import struck_post
 from app.ui._desk import Desk
+from app.ui._exporting import export_file
 from app.ui._forms import Form, SignerBox
 from app.ui._kit import picker
 from app.ui._kit.controls import Button, Choice, Elided, Paragraph, Remark, shortened
@@ -95,7 +96,7 @@ class TravelPanel(QFrame):
         self._forget.setEnabled(bool(count))
 
     def _choose(self) -> None:
-        filters = [_("Tabelle (*.xlsx *.csv *.txt)"), _("Tutti i file (*)")]
+        filters = [_("Tabelle (*.xlsx *.csv *.txt)")]
         picker.open_file(self, _("Tempi di percorrenza"), filters, self._import)
 
     def _import(self, path: Path) -> None:
@@ -110,13 +111,8 @@ class TravelPanel(QFrame):
         self._desk.job(_("Importazione"), work, done, failed)
 
     def _export(self) -> None:
-        def done(saved: Path) -> None:
-            self._desk.notices.done(_("Salvato in {path}").format(path=saved))
-
-        def chosen(path: Path) -> None:
-            self._desk.job(_("Esportazione"), partial(export_travel, self._desk.post, path), done)
-
-        picker.save_file(self, _("Esporta"), "Tempi di percorrenza.xlsx", chosen)
+        write = partial(export_travel, self._desk.post)
+        export_file(self._desk, self, "Tempi di percorrenza.xlsx", write)
 
     def _remove(self) -> None:
         self.unit.setFocus()

@@ -158,7 +158,7 @@ class ContactsPage(BoardScreen):
 
             return import_contacts(self.desk.post, path, progress)
 
-        filters = [f"{_('Rubriche')} (*.vcf *.xlsx *.csv *.txt)", f"{_('Tutti i file')} (*)"]
+        filters = [f"{_('Rubriche')} (*.vcf *.xlsx *.csv *.txt)"]
         picker.open_file(self, _("Importa"), filters, lambda path: self._take(partial(work, path)))
 
     def _take(self, work: Callable[[Progress], Imported]) -> None:

@@ -33,7 +33,7 @@ class Transfer(QFrame):
         self.setLayout(column(card(_("Importa ed esporta il diario"), *parts)))
 
     def _choose_source(self) -> None:
-        filters = [f"{_('Tabelle')} (*.xlsx *.csv *.jsonl *.txt)", f"{_('Tutti i file')} (*)"]
+        filters = [f"{_('Tabelle')} (*.xlsx *.csv *.jsonl *.txt)"]
         picker.open_file(self, _("Importa voci nel diario"), filters, self._import)
 
     def _import(self, path: Path) -> None:
