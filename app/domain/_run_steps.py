@@ -64,6 +64,11 @@ def outcome(task: Task) -> Standing:
     return Standing.DONE if task.turns[-1].marked.mark is Mark.DONE else Standing.SKIPPED
 
 
+def undone(run: Run) -> int:
+    """How many single steps of the present phase have no mark."""
+    return sum(not each.turns and not each.duty.every for each in run.open_tasks())
+
+
 def listed(runs: Mapping[str, Run]) -> list[Run]:
     """Those in progress first, and the latest first."""
     return sorted(runs.values(), key=lambda each: (bool(each.ended), -each.started, each.id))

@@ -7,7 +7,7 @@ from app.domain import _board_wording as say
 from app.domain import times
 from app.domain._procedure_values import read_row, read_value, row_text, shortfall
 from app.domain._refusals import item_gone
-from app.domain._run_steps import timed
+from app.domain._run_steps import timed, undone
 from app.domain.board import Done
 from app.domain.catalogue import read_record
 from app.domain.errors import Refused
@@ -294,7 +294,7 @@ def _told(desk: Desk, run: Run, records: Sequence[ValueRecorded]) -> list[str]:
 
 
 def _left_undone(desk: Desk, run: Run) -> str:
-    count = sum(not each.turns and not each.duty.every for each in run.open_tasks())
+    count = undone(run)
     if not count:
         return ""
     desk.warnings.append(

@@ -92,6 +92,13 @@ class Notices(QWidget):
     ) -> None:
         self._add(key, text, "amber", action, dismissed)
 
+    def reword(self, key: str, text: str) -> bool:
+        """In place, since its button may have the focus. False if it is not on show."""
+        notice = self.shown.get(key)
+        if notice and notice.text != text:
+            notice.say(text)
+        return notice is not None
+
     def fail(self, text: str, action: Action | None = None, key: str = "failure") -> None:
         self.remove("done")
         self._add(key, text, "red", action)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TypeVar
 
 from PySide6.QtWidgets import QStackedLayout
 
@@ -9,6 +10,8 @@ from app.ui._keys import Key
 from app.ui._kit.controls import Button
 from app.ui._kit.layouts import STRETCH, column, row
 from app.ui._screen import Screen, Shell
+
+_S = TypeVar("_S", bound=Screen)
 
 
 class PagedScreen(Screen):
@@ -47,6 +50,13 @@ class PagedScreen(Screen):
             for each, tab in self.tabs.items():
                 tab.setChecked(each == self.current)
         self.page(key).enter()
+
+    def shown(self, key: str, kind: type[_S]) -> _S:
+        """Shows a page, to act on it."""
+        self.show_page(key)
+        page = self.page(key)
+        assert isinstance(page, kind)
+        return page
 
     def enter(self) -> None:
         self.show_page(self.current)

@@ -21,19 +21,13 @@ class AlertsScreen(PagedScreen):
         super().__init__(shell, pages)
 
     def show_waiting(self) -> None:
-        page = self._shown("received")
+        page = self.shown("received", BoardScreen)
         page.show_view("all")
         for first in to_answer(self.desk.board)[:1]:
             page.select(first.id)
 
     def begin(self, key: str) -> None:
-        self._shown(key).new()
-
-    def _shown(self, key: str) -> BoardScreen:
-        self.show_page(key)
-        page = self.page(key)
-        assert isinstance(page, BoardScreen)
-        return page
+        self.shown(key, BoardScreen).new()
 
     def _feeds(self, shell: Shell) -> Feeds:
         watcher = self.window().findChild(AlertWatcher)

@@ -170,10 +170,7 @@ class AlertWatcher(QObject):
         text = said.format(sender=shortened(first.told.who, 30), about=about)
         if more := len(waiting) - 1:
             text += " " + ngettext("(e un altro avviso)", "(e altri {n} avvisi)", more)
-        if _WAITING in notices.shown:
-            if notices.shown[_WAITING].text != text:
-                notices.shown[_WAITING].say(text)
-        elif self._announced - told:
+        if not notices.reword(_WAITING, text) and self._announced - told:
             notices.warn(_WAITING, text, Action(_("Mostra"), self._open))
 
     def _open(self) -> None:

@@ -24,13 +24,7 @@ class MobilisationScreen(PagedScreen):
         super().__init__(shell, pages)
 
     def show_modules(self, words: str) -> None:
-        self._modules().look_for(words)
+        self.shown("modules", ModulesPage).look_for(words)
 
     def new_module(self, **values: str) -> None:
-        self._modules().new(**values)
-
-    def _modules(self) -> ModulesPage:
-        self.show_page("modules")
-        page = self.page("modules")
-        assert isinstance(page, ModulesPage)
-        return page
+        self.shown("modules", ModulesPage).new(**values)

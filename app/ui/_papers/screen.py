@@ -19,8 +19,6 @@ class PapersScreen(PagedScreen):
         super().__init__(shell, pages)
 
     def show_item(self, page: str, id: str) -> None:
-        self.show_page(page)
-        shown = self.page(page)
-        assert isinstance(shown, BoardScreen)
+        shown = self.shown(page, BoardScreen)
         shown.search.clear()
         shown.select(id)

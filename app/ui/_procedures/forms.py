@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeyEvent
 
 from app.domain._procedure_values import linked_names, shortfall
-from app.domain._run_steps import RunStep
+from app.domain._run_steps import RunStep, undone
 from app.domain.board import Done
 from app.domain.language import _
 from app.domain.procedures import Column, Value, ValueKind
@@ -95,8 +95,8 @@ class Questions:
 
         editor = self._open(f"run-phase.{run.id}", _("Cambia fase"), fields, watch=explain)
         editor.begin(str(wanted), _("Cambio di fase"), {"phase": str(wanted)}, plan)
-        if undone := sum(not e.turns and not e.duty.every for e in run.open_tasks()):
-            editor.warning.say(_("Passi non fatti: {count}").format(count=undone), "amber")
+        if count := undone(run):
+            editor.warning.say(_("Passi non fatti: {count}").format(count=count), "amber")
 
     def end(self, run: Run) -> None:
         def plan(typed: Values) -> Work:
@@ -104,8 +104,8 @@ class Questions:
 
         editor = self._open("run-end", _("Concludi la procedura"), _note_and_time)
         editor.begin(run.id, run.title, {}, plan)
-        undone = sum(not e.turns and not e.duty.every for e in run.open_tasks())
-        left = [_("Passi non fatti: {count}").format(count=undone)] * bool(undone)
+        count = undone(run)
+        left = [_("Passi non fatti: {count}").format(count=count)] * bool(count)
         editor.warning.say("\n".join([*left, *run.shortfalls()[:3]]), "amber")
 
     def skip(self, step: RunStep) -> None:

@@ -45,11 +45,8 @@ class StepReminders(QObject):
         self._news = [each for mark, each in self._pressing.items() if mark not in closed]
         if not self._news:
             notices.remove(_NOTICE)
-        elif _NOTICE not in notices.shown:
-            notices.warn(_NOTICE, self._text(), Action(_("Apri"), self._open), self._close)
-        elif (text := self._text()) != notices.shown[_NOTICE].text:
-            # Changed in place: its button may have the focus.
-            notices.shown[_NOTICE].say(text)
+        elif not notices.reword(_NOTICE, text := self._text()):
+            notices.warn(_NOTICE, text, Action(_("Apri"), self._open), self._close)
 
     def _text(self) -> str:
         first, more = self._news[0], len(self._news) - 1

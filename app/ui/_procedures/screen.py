@@ -30,8 +30,6 @@ class ProceduresScreen(PagedScreen):
 
     def show_run(self, id: str, step: str = "") -> None:
         self.chosen = id
-        self.show_page("steps")
-        page = self.page("steps")
-        assert isinstance(page, StepsPage)
+        page = self.shown("steps", StepsPage)
         if step:
             page.show_step(step)

@@ -20,13 +20,7 @@ class RadioScreen(PagedScreen):
         super().__init__(shell, pages)
 
     def write_to(self, squad: str = "") -> None:
-        self._messages().new(squad)
+        self.shown("messages", MessagesPage).new(squad)
 
     def show_text(self, id: str) -> None:
-        self._messages().select(id)
-
-    def _messages(self) -> MessagesPage:
-        self.show_page("messages")
-        page = self.page("messages")
-        assert isinstance(page, MessagesPage)
-        return page
+        self.shown("messages", MessagesPage).select(id)
