@@ -114,5 +114,5 @@ def _download(platform: Platform, pins: list[str], folder: Path) -> None:
 def _needs(wheel: Path) -> list[Requirement]:
     with zipfile.ZipFile(wheel) as archive:
         [info] = (p for p in zipfile.Path(archive).iterdir() if p.name.endswith(".dist-info"))
-        lines = PathDistribution(info).requires  # type: ignore[arg-type]
+        lines = PathDistribution(info).requires  # type: ignore[arg-type, unused-ignore]
     return [Requirement(line) for line in lines or ()]

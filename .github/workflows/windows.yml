@@ -68,3 +68,6 @@ jobs:
         run: |
           Remove-Item Env:CI
           python run.py test
+      - name: Check the types as Windows has them
+        if: ${{ !cancelled() }}
+        run: .venv/Scripts/python -m mypy

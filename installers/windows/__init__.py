@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 from importlib.metadata import distribution
 from pathlib import Path, PureWindowsPath
 
+from PIL import Image
+
 from app import __version__
 from installers import icon, notices, slimming, wheels
 from installers.tools import BuildFailed, require, run
@@ -97,10 +99,13 @@ def pack(folder: Path, installer: Path, work: Path) -> None:
         else:
             removals.append(f'!insertmacro Remove "{target}"')
     (work / "removals.nsh").write_text("\n".join(removals) + "\n", "utf-8")
+    side, picture = Image.new("RGB", (164, 314), "white"), icon.picture(112)
+    side.paste(picture, (32, 24), picture)
+    side.save(work / "side.bmp")
     values = {
         "VERSION": __version__,
         "SOURCE": folder,
-        "REMOVALS": work / "removals.nsh",
+        "WORK": work,
         "OUTPUT": installer,
         "KILOBYTES": sum(path.stat().st_size for path in paths) // 1024,
         "LONGEST_FOLDER": _LONGEST_PATH - max(map(len, names.values())) - 1,

@@ -1,4 +1,4 @@
-; installers/windows/__init__.py defines VERSION, SOURCE, REMOVALS, OUTPUT, KILOBYTES and
+; installers/windows/__init__.py defines VERSION, SOURCE, WORK, OUTPUT, KILOBYTES and
 ; LONGEST_FOLDER. docs/installing.md gives the options and the exit statuses.
 
 Target amd64-unicode
@@ -33,6 +33,7 @@ Var EveryoneButton
 
 !define MUI_ICON "${SOURCE}/campale.ico"
 !define MUI_UNICON "${SOURCE}/campale.ico"
+!define MUI_WELCOMEFINISHPAGE_BITMAP "${WORK}/side.bmp"
 !define MUI_FINISHPAGE_TEXT "$(Finished)"
 !define MUI_UNCONFIRMPAGE_TEXT_TOP "$(DataStays)"
 Page custom AskScope TakeScope
@@ -330,7 +331,7 @@ Section "Uninstall"
   StrCpy $0 "remove"
   Call un.EditPath
   StrCpy $9 0
-  !include "${REMOVALS}"
+  !include "${WORK}/removals.nsh"
   ${If} $9 != 0
     !insertmacro Stop ${FAILED} "$(Incomplete)"
   ${EndIf}

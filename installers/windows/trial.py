@@ -1,4 +1,4 @@
-"""On a spare Windows PC: `python trial.py INSTALLER user|all [--no-window]`.
+"""On a spare Windows PC: `python trial.py INSTALLER user|all [--wine]`.
 
 Installs, runs, upgrades and removes Campale, and stops at the first thing that is wrong.
 It needs only Python itself. `all` needs an administrator.
@@ -63,7 +63,7 @@ class Trial:
         _expect("Campale is not installed yet", not any(self.traces()))
         _expect("a misspelt option is refused", self.install("/ALUSERS") == _BAD_CHOICE)
         _expect("it installs", self.install(f"/D={self.folder}") == 0 and all(self.traces()))
-        skipped = [] if window else ["app.ui"]
+        skipped = [] if window else ["app.checkup", "app.radio", "app.ui"]
         imported = subprocess.call([str(self.python), "-c", _IMPORT_ALL, *skipped])
         _expect("every module imports", imported == 0)
         self.campale("init", "--post", "PCA Prova", "--operator", "CS Bianchi")
@@ -111,7 +111,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("installer", type=Path)
     parser.add_argument("scope", choices=("user", "all"))
-    parser.add_argument("--no-window", action="store_true", help="where Qt cannot load, as in Wine")
+    parser.add_argument("--wine", action="store_true", help="without Qt and the serial ports")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        Trial(options.installer, options.scope, Path(scratch)).run(window=not options.no_window)
+        Trial(options.installer, options.scope, Path(scratch)).run(window=not options.wine)
