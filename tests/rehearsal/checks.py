@@ -5,6 +5,9 @@ import zipfile
 from collections import Counter, defaultdict
 from itertools import combinations
 
+from msgspec import Struct
+from msgspec.structs import asdict
+
 from tests.rehearsal.script import in_parallel
 from tests.rehearsal.work import USUAL
 from tests.simulation.outcome import forms_of
@@ -178,10 +181,12 @@ def _difference(ours, theirs):
     """Where two values first differ, or nothing."""
     if ours == theirs:
         return ""
-    if isinstance(ours, list) and isinstance(theirs, list):
+    if isinstance(ours, Struct) and isinstance(theirs, Struct):
+        ours, theirs = asdict(ours), asdict(theirs)
+    if isinstance(ours, list | tuple) and isinstance(theirs, list | tuple):
         ours, theirs = dict(enumerate(ours)), dict(enumerate(theirs))
     if not (isinstance(ours, dict) and isinstance(theirs, dict)):
-        return f": {ours!r:.400} against {theirs!r:.400}"
+        return f": {ours!r:.200} against {theirs!r:.200}"
     key = next(k for k in (*ours, *theirs) if ours.get(k, ...) != theirs.get(k, ...))
     return f" > {key}{_difference(ours.get(key, 'nothing'), theirs.get(key, 'nothing'))}"
 

@@ -47,6 +47,7 @@ class Process:
             "PYTHON_KEYRING_BACKEND": "keyring.backends.fail.Keyring",
             "CAMPALE_LAN_INTERFACE": "127.0.0.1",
             "no_proxy": "*",
+            "PYTHONDONTWRITEBYTECODE": "",
         }
         command = [sys.executable, "-m", f"tests.rehearsal.{module}", *map(str, words)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -18,21 +18,22 @@ CODEM = "TRLAZRI21102026"
 # The handover on the evening before the clocks go back. The set mishaps count their hours from it.
 _EVE = datetime(2026, 10, 24, 20, 10, tzinfo=ROME).astimezone(UTC)
 _HANDOVERS = (8, 20)
-_SHORT = range(-2, 14)
+_NIGHT = (-1, 0, 1, 3, 4, 6, 7, 9, 13)
 _SECONDS_TO_SETTLE = 240
 
 
 class Deployment:
-    """With no `days`, only the night of the clock change."""
+    """With no `days`, some hours of the night of the clock change, and one post fewer."""
 
     def __init__(self, folder, seed, days=None, tell=lambda news: None):
         self.folder, self.seed, self.days, self._tell = folder, seed, days, tell
-        first = -14 - 24 * ((days - 1) // 2) if days else 0
-        self.hours = range(first, first + 24 * days + 1) if days else _SHORT
+        self.hours = _hours_of(days) if days else _NIGHT
         self.ledger, self.clock = Ledger(), Clock(folder / "clock")
         self.processes, self.vans = [], []
         self._open = ExitStack()
         self._numbers = count(1)
+        self._parted = "PCA Arquata" if days else "PCA Amatrice"
+        """The post whose seats spend that night apart."""
 
     def __enter__(self):
         return self
@@ -50,9 +51,9 @@ class Deployment:
         for passed, hour in enumerate(self.hours):
             local = self._set_clock(hour)
             in_parallel(lambda van, at=(hour, local): self._spend_hour(van, *at), self.vans)
-            if passed and passed % 24 == 0:
+            if self.days and passed and local.hour == 8:
                 self._weigh()
-                self._tell(f"day {passed // 24}: {len(self.ledger.confirmed)} deeds")
+                self._tell(f"{local:%a %d %b}: {len(self.ledger.confirmed)} deeds")
         self._set_clock(self.hours[-1] + 1)
         self._wind_up()
 
@@ -68,8 +69,13 @@ class Deployment:
         self.vans = a, b, c, d = [Van(n, random.Random(f"{self.seed} {n}")) for n in names]
         self._add(a, "A1", window=True)
         self._add(a, "A2", window=bool(self.days))
-        for van, name in ((b, "B1"), (b, "B2"), (c, "C1"), (c, "C2"), (d, "D1")):
+        for van, name in ((b, "B1"), (b, "B2"), (d, "D1")):
             self._add(van, name)
+        if self.days:
+            self._add(c, "C1")
+            self._add(c, "C2")
+        else:
+            self.vans.remove(c)
         port = self.centre.wait_for_port()
         for van in self.vans:
             van.relay = self._open.enter_context(Relay(port))
@@ -102,6 +108,7 @@ class Deployment:
         began = time.monotonic()
         self._settle(by_hand=not self.days)
         self.seconds_to_settle = time.monotonic() - began
+        in_parallel(lambda van: van.laptops[0].ask("work", self.seed, ["answer"] * 3), self.vans)
         for order in ("sign", "hand_over"):
             in_parallel(lambda van, order=order: van.laptops[0].ask(order), self.vans)
         self._settle(by_hand=not self.days)
@@ -139,17 +146,18 @@ class Deployment:
             self._seal(van, "hand_over")
         if local.hour == 0:
             self._seal(van, "sign")
-        if hour % 6 == 0 and (self.days or hour == 6):
-            for each in van.laptops:
-                each.ask("look_round")
+        for each in van.laptops:
+            if local.hour in (0, 12):
                 each.ask("back_up")
+            if local.hour == 16:
+                each.ask("look_round")
         self._mishaps(van, hour)
 
     def _weather(self, van, hour):
         chance = van.random.random
         uplink = chance() < (0.4 if van.uplink else 0.15)
-        lan = chance() < (0.92 if van.lan else 0.3)
-        if van.name == "PCA Arquata" and -1 <= hour <= 6:
+        lan = chance() < (0.85 if van.lan else 0.6)
+        if van.name == self._parted and -1 <= hour <= 6:
             lan = False
         if van.name == "PCA Accumoli" and 3 <= hour <= 8:
             uplink, lan = False, hour < 5
@@ -161,40 +169,39 @@ class Deployment:
 
     def _chores(self, laptop, hour):
         dice = laptop.van.random
-        kinds = ["write", *dice.choices([*USUAL], [*USUAL.values()], k=dice.randint(0, 4))]
+        kinds = ["write", *dice.choices([*USUAL], [*USUAL.values()], k=dice.randint(2, 12))]
         if not self.days:
             kinds = kinds[:2]
-        if laptop.name in ("A1", "D1") and hour == self.hours[0]:
-            kinds += ["take_call", "take_call", "write", "call_meeting", *USUAL]
-        if laptop.name in ("A1", "B2", "C1", "D1") and hour == self.hours[-1]:
-            kinds += ["answer"]
+        if laptop.name == "B2" and hour == self.hours[0]:
+            kinds += ["take_call", "take_call", "take_call", *USUAL]
         if laptop.name == "B1" and hour > 6:
             kinds = ["write", "photograph"]
         return dice.random(), ["acknowledge", *kinds]
 
     def _radio(self, van, hour):
         dice, listeners = van.random, [each for each in van.laptops if each.gateway]
-        is_due = hour == 1 or dice.random() < (0.6 if self.days else 0.2)
+        is_due = hour in (1, 9) or dice.random() < (0.9 if self.days else 0.2)
         if not (listeners and is_due) or (listeners[0].name == "B1" and hour > 6):
             return
         radio, code = dice.choice(RADIOS), dice.choice([*CODES])
         point = Point(42.6 + dice.random() / 10, 13.2 + dice.random() / 10)
         text = f"Qui {radio}, messaggio {next(self._numbers)}, passo"
+        is_emergency = hour == 1 or dice.random() < 0.15
         for each in listeners:
             each.ask("wait_for_radio")
         for each in listeners:
             each.gateway.position(radio, point)
             each.gateway.status(radio, code)
             each.gateway.text(radio, text)
-            if hour % 24 == 1:
+            if is_emergency:
                 each.gateway.emergency(radio, point)
         self.ledger.transmitted.append((van.name, text))
         for each in listeners:
             each.ask("hear", text)
 
     def _seal(self, van, order):
-        """Seats that cannot see each other may both do it. At Arquata they always do."""
-        both = not van.lan and (van.random.random() < 0.5 or van.name == "PCA Arquata")
+        """Seats that cannot see each other may both do it. At one post they always do."""
+        both = not van.lan and (van.random.random() < 0.5 or van.name == self._parted)
         for each in van.laptops if both else [van.random.choice(van.laptops)]:
             each.ask("sync")
             each.ask(order)
@@ -204,14 +211,14 @@ class Deployment:
     def _mishaps(self, van, hour):
         set_pieces = {
             ("PCA Amatrice", 1): self._kill,
-            ("PCA Arquata", 6): self._carry_stick,
+            (self._parted, 6): self._carry_stick,
             ("PCA Accumoli", 6): self._back_up_to_stick,
             ("PCA Accumoli", 7): self._lose_laptop,
             ("PCA Accumoli", 9): self._replace_laptop,
         }
         if mishap := set_pieces.get((van.name, hour)):
             mishap(van)
-        elif self.days and len(van.laptops) > 1 and van.random.random() < 1 / 30:
+        elif self.days and len(van.laptops) > 1 and van.random.random() < 1 / 20:
             self._kill(van)
 
     def _kill(self, van):
@@ -283,14 +290,25 @@ class Deployment:
         laptop.ask("join", self.centre.admin.invite(van.relay.url, van.name, [CODEM]).text())
 
     def _set_clock(self, hour):
-        moment = _EVE + timedelta(hours=hour)
+        moment = _local(hour)
         self.clock.set(int(moment.timestamp() * 1000))
-        return moment.astimezone(ROME)
+        return moment
 
     def _weigh(self):
         for each in (self.centre, *self.laptops):
             if each.starts == 1 and each.name != "B3":
                 self.ledger.memory[each.name].append(each.resident())
+
+
+def _local(hour):
+    return (_EVE + timedelta(hours=hour)).astimezone(ROME)
+
+
+def _hours_of(days):
+    """Every fourth by the wall clock, from one morning's handover to another's, and the night's."""
+    first = -12 - 24 * ((days - 1) // 2)
+    every = range(first, first + 24 * days + 2)
+    return [hour for hour in every if _local(hour).hour % 4 == 0 or hour in _NIGHT]
 
 
 def in_parallel(work, things):

@@ -14,9 +14,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from app.domain.posts import Signer
-from app.domain.sheets import State
+from app.domain.sheets import Proof, State
 from app.domain.signals import Protocol
 from app.post import Post
 from app.radio import service as radio
@@ -68,7 +69,6 @@ class Seat:
             self._for_main_thread.put(opened)
             self._window = window = opened.get()
             self._links, self._radio = window.links, window.radio
-            self._work.typist = window.type_entry
         else:
             self._radio = radio.Service(self._post, lambda: None)
             self._radio.start()
@@ -103,7 +103,7 @@ class Seat:
         yield Deed("radio", _until(lines)[0])
 
     def work(self, seed, kinds):
-        return self._work.do(seed, kinds)
+        return self._work.do(seed, kinds, self._window and self._window.type_entry)
 
     def look_round(self):
         if self._window:
@@ -165,7 +165,7 @@ class Seat:
             books[each.post_name] = {
                 "diario": post.diario.lines(emergency=each.id),
                 "sheets": sheets.all(),
-                "forms": sheets.printable(sheets.all()),
+                "forms": [_comparable(sheet) for sheet in sheets.printable(sheets.all())],
             }
         with Post(post.folder.root, clock=post.now) as fresh:
             boards = {"live": board, "read afresh": fresh.board.read()}
@@ -199,6 +199,14 @@ class Seat:
         return Sealed(sheet.seal, known, pdf)
 
 
+def _comparable(sheet):
+    """An entry travels without its signature where a later event of its log vouches for it."""
+    if not sheet.proof:
+        return sheet
+    entries = tuple(replace(each, signature=None) for each in sheet.proof.entries)
+    return replace(sheet, proof=Proof(sheet.proof.seal, entries))
+
+
 def _plain(value):
     if isinstance(value, Struct):
         return {name: _plain(getattr(value, name)) for name in value.__struct_fields__}
@@ -211,7 +219,7 @@ def _until(found):
     deadline = time.monotonic() + _PATIENCE
     while not (value := found()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.01)
+        time.sleep(0.05)
     return value
 
 

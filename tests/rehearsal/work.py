@@ -65,11 +65,11 @@ class Work:
     def __init__(self, post, mark):
         self._post, self._mark, self._numbers = post, mark, count(1)
         self._random = random.Random()
-        self._last = None
-        self.typist = None
-        """Where there is a window, what types an entry into it and returns the entry's id."""
+        self._last = self._typist = None
 
-    def do(self, seed, kinds):
+    def do(self, seed, kinds, typist):
+        """`typist`, if there is a window, types the first entry into it and returns its id."""
+        self._typist = typist
         self._random.seed(seed)
         for kind in kinds:
             try:
@@ -96,7 +96,8 @@ class Work:
 
     def write(self):
         text = self._text()
-        line = self.typist(text) if self.typist else self._post.diario.record(NewEntry(text))
+        typist, self._typist = self._typist, None
+        line = typist(text) if typist else self._post.diario.record(NewEntry(text))
         self._last = line
         return Deed("", line, text)
 
@@ -167,7 +168,8 @@ class Work:
         return self._post.activities.add(Activity(f"Attività {self._unique()}", "Sala", deadline))
 
     def add_contact(self):
-        return self._post.contacts.add(Contact(f"Referente {self._unique()}", "Tecnico"))
+        name = self._unique()
+        return self._post.contacts.add(Contact(f"Referente {name}", email=f"{name}@example.org"))
 
     def tick_step(self):
         run = self._any(self._board.runs.values())
@@ -197,7 +199,7 @@ class Work:
         return f"{self._mark}n{next(self._numbers)}"
 
     def _text(self):
-        words = self._random.choices(_WORDS, k=self._random.randint(3, 12))
+        words = self._random.choices(_WORDS, k=self._random.randint(1, 5))
         return f"Voce {self._unique()}: {' '.join(words)}."
 
     def _secret(self):
