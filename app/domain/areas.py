@@ -16,6 +16,9 @@ from app.domain.times import Instant
 Vertex = tuple[Annotated[float, Meta(ge=-90, le=90)], Annotated[float, Meta(ge=-180, le=180)]]
 """Latitude, then longitude."""
 Path = tuple[Vertex, ...]
+_Line = Annotated[Path, Meta(min_length=2)]
+_Ring = Annotated[Path, Meta(min_length=3)]
+_Polygon = Annotated[tuple[_Ring, ...], Meta(min_length=1)]
 
 
 class AreaKind(StrEnum):
@@ -45,8 +48,8 @@ AREA_NAMES = {
 
 class Shape(Part, frozen=True):
     points: Path = ()
-    lines: tuple[Path, ...] = ()
-    polygons: tuple[tuple[Path, ...], ...] = ()
+    lines: tuple[_Line, ...] = ()
+    polygons: tuple[_Polygon, ...] = ()
     """Each is its outer ring and then its holes. A ring does not repeat its first vertex."""
 
 

@@ -120,12 +120,7 @@ def in_force(area: Area, now: int) -> bool:
 
 def placed_areas(board: Board) -> dict[str, Kept[Area]]:
     """Those with a shape. One has none while only a later change to it has arrived."""
-
-    def is_whole(shape: Shape) -> bool:
-        paths = [*shape.lines, *chain(*shape.polygons)]
-        return bool(shape.points or paths) and all(paths) and all(shape.polygons)
-
-    return {id: each for id, each in board.kept(AreaSet).items() if is_whole(each.value.shape)}
+    return {id: each for id, each in board.kept(AreaSet).items() if vertex_count(each.value.shape)}
 
 
 def areas_in_force(board: Board, now: int) -> list[Area]:
@@ -185,7 +180,7 @@ class _RedZones:
             zones = [
                 (kept, known.get(id(kept.value.shape)) or Fence(kept.value.shape))
                 for kept in areas.values()
-                if kept.value.kind is AreaKind.RED_ZONE and any(map(any, kept.value.shape.polygons))
+                if kept.value.kind is AreaKind.RED_ZONE and kept.value.shape.polygons
             ]
             self._last = areas, zones
         return zones

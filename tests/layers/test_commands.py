@@ -2,7 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from app.domain.areas import Area, AreaKind, AreaSet
+from app.domain.areas import Area, AreaKind, AreaSet, Shape
+from app.domain.catalogue import read_record
 from app.reports import pages
 from app.reports._pdfium import Document
 from tests.layers.ground import feature, geojson, on_the_map
@@ -69,3 +70,20 @@ def test_an_area_of_which_only_a_change_has_arrived_is_left_out(campale, post, t
     assert "Placemark" not in Path(
         campale("export", "map", "-o", tmp_path / "m.kml")["file"]
     ).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        Shape(points=((42.6, 13.3),), lines=((),)),
+        Shape(points=((42.6, 13.3),), polygons=((),)),
+        Shape(polygons=(((), ((42.6, 13.3), (42.7, 13.3), (42.7, 13.4))),)),
+    ],
+)
+def test_a_shape_with_an_empty_part_from_another_program_is_not_read(shape):
+    def read(shape):
+        record = AreaSet("ab" * 16, 0, "CR Verdi", Area(shape=shape), ("shape",))
+        return read_record(AreaSet.TYPE, record.encode())
+
+    assert read(shape) is None
+    assert read(Shape(points=shape.points)) is not None

@@ -8,7 +8,6 @@ from msgspec import Struct
 from app.domain import geometry
 from app.domain._projection import Pairs, Viewport, project_all
 from app.domain.areas import Area, Path, Shape
-from app.domain.coordinates import Point
 from app.domain.registers import Kept
 from app.ui._map.style import WIDE
 
@@ -16,8 +15,8 @@ from app.ui._map.style import WIDE
 class Figure:
     def __init__(self, shape: Shape) -> None:
         self.shape = shape
-        self.lines = [project_all(line) for line in shape.lines if line]
-        self.polygons = [[_closed(ring) for ring in rings if ring] for rings in shape.polygons]
+        self.lines = [project_all(line) for line in shape.lines]
+        self.polygons = [[_closed(ring) for ring in rings] for rings in shape.polygons]
         self.paths = [*self.lines, *(ring for rings in self.polygons for ring in rings)]
         self.bounds = box = geometry.bounds(shape)
         corners = project_all([(box.north, box.west), (box.south, box.east)])
@@ -25,8 +24,7 @@ class Figure:
         self.span: float = max(self.right - self.left, self.bottom - self.top)
         tops = (path[path[:, 1].argmin()].tolist() for path in self.paths)
         self.summit = min(((x, y) for x, y in tops), key=lambda top: top[1], default=(0.0, 0.0))
-        is_whole = all(rings and rings[0] for rings in shape.polygons) and all(shape.lines)
-        self.centre = geometry.centre(shape) if is_whole else Point(*next(geometry.vertices(shape)))
+        self.centre = geometry.centre(shape)
 
     def meets(self, box: tuple[float, float, float, float]) -> bool:
         left, top, right, bottom = box
