@@ -174,7 +174,7 @@ class Questions:
         editor.setProperty("last", last)
         editor.begin("", value.name, {}, plan)
         rows = self._latest(run).rows_of(value.key)
-        names = [shortened(next(filter(None, e)), _NAME_SHOWN) for e in rows[-_ROWS_RECALLED:]]
+        names = [shortened(next(filter(None, e), "–"), _NAME_SHOWN) for e in rows[-_ROWS_RECALLED:]]
         said = "…, " * (len(rows) > len(names)) + ", ".join(names)
         short = shortfall(value, "", rows)
         listed = _("Righe: {count}").format(count=len(rows)) + f" ({said})" * bool(rows)
