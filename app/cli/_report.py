@@ -121,7 +121,7 @@ def _answer(session: Session, drawn: "SituationReport", issue: "Issue | None", p
 
 
 def _list(session: Session) -> None:
-    from app.domain.situation_tables import period
+    from app.domain._situation_tables import period
 
     issues = session.post.situation.issued()
     value = [

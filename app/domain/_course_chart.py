@@ -6,9 +6,9 @@ from itertools import count
 from msgspec import Struct
 
 from app.domain import times
+from app.domain._situation_tables import Say
 from app.domain.language import N_
 from app.domain.situation import SituationReport
-from app.domain.situation_tables import Say
 
 _GRID_LINES = 4
 _TIME_LABELS = 4

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from app._files import save_document
-from app.domain import situation_tables as words
+from app.domain import _situation_tables as words
 from app.domain import times
 from app.domain.situation import Issue, SituationReport
 from app.exchange._log_columns import EXERCISE_MARK

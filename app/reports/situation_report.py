@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app._files import safe_name
-from app.domain import situation_tables as words
+from app.domain import _situation_tables as words
 from app.domain import times
 from app.domain._course_chart import charts
 from app.domain._situation_plan import board_of

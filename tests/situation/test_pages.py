@@ -1,6 +1,6 @@
 """Where the report's tables break."""
 
-from app.domain.situation_tables import Table, Topic
+from app.domain._situation_tables import Table, Topic
 from app.reports._layout1 import Flow
 from app.reports.situation_report import _add_table
 

@@ -4,9 +4,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from app.domain._situation_plan import board_of
+from app.domain._situation_tables import Topic, plan_note, tables
 from app.domain.language import _
 from app.domain.situation import SituationReport
-from app.domain.situation_tables import Topic, plan_note, tables
 from app.ui._desk import Desk
 from app.ui._kit.controls import Button, Paragraph, Remark
 from app.ui._kit.layouts import STRETCH, column, framed, row

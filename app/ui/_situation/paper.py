@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPai
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem
 
 from app.domain._course_chart import Chart, charts
+from app.domain._situation_tables import Cell, Table, Topic, headlines
 from app.domain.language import _
 from app.domain.situation import SituationReport
-from app.domain.situation_tables import Cell, Table, Topic, headlines
 from app.ui._kit.rows import ENTER, Index, as_list, draw_empty, draw_ground, draw_text
 from app.ui._kit.theme import TOUCH, font, look, px, room
 from app.ui._situation.chart import draw_chart

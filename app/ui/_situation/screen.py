@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QStackedLayout
 
 from app._files import safe_name
-from app.domain import situation_tables as words
+from app.domain import _situation_tables as words
 from app.domain import times
 from app.domain.board import Done
 from app.domain.errors import CampaleError
