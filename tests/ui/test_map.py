@@ -22,7 +22,7 @@ from app.domain.interventions import Request
 from app.domain.radio import VAN, Fix, Heard
 from app.domain.signals import Kind, Protocol, Signal
 from app.domain.squads import Card
-from app.domain.times import MINUTE
+from app.domain.times import DAY, MINUTE
 from app.exchange.board import Subject, import_file
 from app.post._basemap import outlines
 from app.post.places import comune_at
@@ -298,12 +298,14 @@ def test_the_campi_flegrei_interventions_are_drawn_in_their_comuni(sit_at, post)
 
 def test_a_map_first_seen_empty_shows_what_has_come_at_the_next_visit(me, post):
     view = at_map(me)
-    post.areas.add(Area("Centro", AreaKind.RED_ZONE, circle(TOWN, 300)))
+    post.interventions.take(Request(point=TOWN), time=post.now() - 365 * DAY)
     me.notice_news()
     assert view.viewport.zoom < 7
     me.press("F2")
-    assert at_map(me).viewport.zoom > 13
+    assert at_map(me).viewport.zoom == 12, "a lone sign is shown among its towns"
     assert distance(view.viewport.centre, TOWN) < 20
+    me.until(lambda: me.screen.things.list.items)
+    assert "12/03/2025" in me.screen.things.list.items[0].aside
 
 
 def test_english_has_its_own_decimal_marks_but_paper_stays_italian(post):

@@ -43,6 +43,8 @@ def capital(text: str) -> str:
 
 
 def when(instant: int, now: int) -> str:
+    if abs(now - instant) > 300 * times.DAY:  # It would pass for a day of this year.
+        return times.full_label(instant)
     day = times.day_of(instant)
     clock = times.clock_label(instant)
     return clock if day == times.day_of(now) else f"{day:%d/%m} {clock}"

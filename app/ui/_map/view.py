@@ -12,7 +12,7 @@ from app.domain import geometry
 from app.domain._markers import Marker, MarkerKind
 from app.domain._projection import FARTHEST, ITALY, Viewport
 from app.domain.areas import AreaKind, Shape
-from app.domain.coordinates import Point
+from app.domain.coordinates import Point, distance
 from app.domain.errors import CampaleError
 from app.domain.geometry import Bounds
 from app.domain.language import _
@@ -28,6 +28,7 @@ from app.ui._map.sketch import Kind, Sketch
 from app.ui._map.style import Style
 
 STREET = 16
+_DISTRICT, _LONE_METRES = 12, 100
 _SPARE = 256
 """Pixels composed beyond each side, so that a drag does not wait for the next scene."""
 _INSET = 8
@@ -84,7 +85,10 @@ class MapView(QWidget):
     def fit(self) -> None:
         """Show everything that is on the map or, if there is nothing, Italy."""
         extent = self._extent()
-        self.show_bounds(extent or ITALY, closest=STREET)
+        box = extent or ITALY
+        # At street level the base map would show a lone sign on a blank field.
+        is_lone = distance(Point(box.south, box.west), Point(box.north, box.east)) < _LONE_METRES
+        self.show_bounds(box, closest=_DISTRICT if is_lone else STREET)
         self._is_aimed = self.desk.has_board
         self._for_want_of_things = None if extent else self._framing
 
