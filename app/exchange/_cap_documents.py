@@ -1,7 +1,5 @@
 """What holds CAP messages: an XML document, an Atom or RSS feed, or a zip of those."""
 
-import io
-import zipfile
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -13,16 +11,14 @@ from app.domain.errors import Refused
 from app.domain.geometry import vertex_count
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
-from app.exchange import _xml
+from app.exchange import _archives, _xml
 from app.exchange._cap_reading import children, is_alert, read_alert, text
 from app.exchange._grid import excerpt
 from app.exchange._refusals import too_large
-from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = 32 * 2**20
 MAX_MESSAGES = 10_000
 MAX_VERTICES = 1_000_000
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _INSIDE = (".xml", ".cap", ".atom", ".rss")
 _FEEDS = ("feed", "rss", "rdf")
 _RELATIONS = ("edit-media", "enclosure", "alternate")
@@ -60,7 +56,7 @@ def read_contents(content: bytes, origin: str, progress: Progress = unwatched) -
     if len(content) > MAX_SIZE:
         raise too_large(MAX_SIZE)
     found = Contents()
-    if not content.startswith(_ZIP):
+    if not _archives.is_zip(content):
         _read(_xml.parse(content), origin, found, progress)
         return found
     for name, member in _members(content):
@@ -161,30 +157,17 @@ def _in_entry(number: int, cause: str) -> str:
 
 
 def _members(content: bytes) -> Iterator[tuple[str, bytes]]:
-    """Nothing is unpacked to disk, and the limit is on the bytes that really come out."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            room = MAX_SIZE
-            real = (e for e in archive.infolist() if not e.filename.startswith("__MACOSX/"))
-            chosen = [each for each in real if each.filename.lower().endswith(_INSIDE)]
-            _refuse_if_many(len(chosen))
-            for each in chosen:
-                # Python unpacks the other methods whole, whatever length is asked for.
-                plain = each.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-                if each.flag_bits & 1 or not plain:
-                    raise Refused(
-                        _(
-                            "L'archivio ha una password o una compressione insolita. "
-                            "Estrai i file e importa quelli."
-                        )
-                    )
-                with archive.open(each) as file:
-                    member = file.read(room + 1)
-                if (room := room - len(member)) < 0:
-                    raise too_large(MAX_SIZE)
-                yield each.filename, member
-    except ZIP_DAMAGE as error:
-        raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
+    with _archives.opened(content) as archive:
+        chosen = _archives.ending(archive.infolist(), *_INSIDE)
+        _refuse_if_many(len(chosen))
+        if any(_archives.has_password(e) or _archives.is_oddly_packed(e) for e in chosen):
+            raise Refused(
+                _(
+                    "L'archivio ha una password o una compressione insolita. "
+                    "Estrai i file e importa quelli."
+                )
+            )
+        yield from _archives.unpacked(archive, chosen, MAX_SIZE)
 
 
 def _refuse_if_many(count: int) -> None:

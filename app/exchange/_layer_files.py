@@ -1,13 +1,12 @@
 """From a map file to its features, by what it holds and not by what it is called."""
 
-import io
 import zipfile
 from pathlib import Path, PurePosixPath
 
 from app._files import explained
 from app.domain.errors import Refused
 from app.domain.language import N_, _, ngettext
-from app.exchange import _xml
+from app.exchange import _archives, _xml
 from app.exchange._decoding import decode, without_mark
 from app.exchange._features import Haul, tag_of
 from app.exchange._gpx import read_gpx
@@ -15,7 +14,6 @@ from app.exchange._grid import excerpt
 from app.exchange._kml import read_kml
 from app.exchange._layer_geojson import read_geojson
 from app.exchange._refusals import empty_file, too_large
-from app.exchange._xlsx_reader import ZIP_DAMAGE
 
 MAX_SIZE = _xml.MAX_SIZE
 MAX_MEMBERS = 20_000
@@ -33,7 +31,6 @@ _SIGNATURES = (
     (0, b"PMTiles", _TILES),
     (0, b"\x00\x00\x27\x0a", _SHAPEFILE),
 )
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _INSIDE = (".kml", ".gpx", ".geojson")
 
 
@@ -48,7 +45,7 @@ def read_file(path: Path, haul: Haul) -> None:
     if len(content) > MAX_SIZE:
         raise too_large(MAX_SIZE)
     members: set[str] = set()
-    if content.startswith(_ZIP):
+    if _archives.is_zip(content):
         for name, document in _documents(content, haul):
             members.add(PurePosixPath(name).name)
             try:
@@ -82,41 +79,26 @@ def _read(content: bytes, haul: Haul) -> None:
 
 
 def _documents(content: bytes, haul: Haul) -> list[tuple[str, bytes]]:
-    """Nothing is unpacked to disk, and the limit is on the bytes that really come out."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            found, room = [], MAX_SIZE
-            for member in _chosen(archive.infolist(), haul):
-                with archive.open(member) as file:
-                    found.append((member.filename, file.read(room + 1)))
-                if (room := room - len(found[-1][1])) < 0:
-                    raise too_large(MAX_SIZE)
-            return found
-    except ZIP_DAMAGE as error:
-        raise Refused(_("L'archivio è danneggiato o incompleto. Copialo di nuovo.")) from error
+    with _archives.opened(content) as archive:
+        return list(_archives.unpacked(archive, _chosen(archive.infolist(), haul), MAX_SIZE))
 
 
 def _chosen(members: list[zipfile.ZipInfo], haul: Haul) -> list[zipfile.ZipInfo]:
-    def ending(*suffixes: str) -> list[zipfile.ZipInfo]:
-        real = (each for each in members if not each.filename.startswith("__MACOSX/"))
-        return [each for each in real if each.filename.lower().endswith(suffixes)]
-
-    chosen = ending(*_INSIDE)
+    chosen = _archives.ending(members, *_INSIDE)
     if len(members) > MAX_MEMBERS or len(chosen) > MAX_DOCUMENTS:
         message = _("L'archivio ha più di {members} file, o più di {documents} livelli.")
         raise Refused(message.format(members=MAX_MEMBERS, documents=MAX_DOCUMENTS))
     inner = _("Gli archivi dentro l'archivio non vengono aperti: estraili e importali uno per uno.")
-    if ending(".kmz", ".zip"):
+    if _archives.ending(members, ".kmz", ".zip"):
         if not chosen:
             raise Refused(inner)
         haul.warnings.append(inner)
     if not chosen:
         nothing = _("L'archivio non contiene file KML, GPX o GeoJSON.")
-        raise Refused(_(_SHAPEFILE) if ending(".shp") else nothing)
-    if any(each.flag_bits & 1 for each in chosen):
+        raise Refused(_(_SHAPEFILE) if _archives.ending(members, ".shp") else nothing)
+    if any(map(_archives.has_password, chosen)):
         raise Refused(_("L'archivio è protetto da una password. Estrai il file e importa quello."))
-    # Python unpacks the other methods whole, whatever length is asked for.
-    if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in chosen):
+    if any(map(_archives.is_oddly_packed, chosen)):
         raise Refused(
             _("L'archivio ha una compressione insolita. Estrai il file e importa quello.")
         )

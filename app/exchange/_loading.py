@@ -5,6 +5,7 @@ from pathlib import Path
 
 from app._files import explained
 from app.domain.progress import Progress
+from app.exchange._archives import is_zip
 from app.exchange._decoding import decode
 from app.exchange._delimited import read_delimited
 from app.exchange._geojson import is_geojson, read_geojson
@@ -22,7 +23,7 @@ def load(path: Path, vocabulary: Vocabulary, warnings: list[str], progress: Prog
         content = file.read(MAX_FILE_SIZE + 1) if path.stat().st_size <= MAX_FILE_SIZE else None
     if content is None or len(content) > MAX_FILE_SIZE:
         raise too_large(MAX_FILE_SIZE)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if is_zip(content):
         grids = read_workbook(content, progress)
     elif looks_like_json(text := decode(content, warnings)):
         grids = [read_geojson(text, progress) if is_geojson(text) else read_json(text, progress)]
