@@ -96,9 +96,9 @@ def _answer(session: Session, drawn: "SituationReport", issue: "Issue | None", p
         return asdict(each) | {"total": each.total}
 
     if path.suffix.lower() == ".xlsx":
-        from app.exchange.situation import export
+        from app.exchange.situation import export_situation
 
-        written = export(session.post, drawn, issue, path)
+        written = export_situation(session.post, drawn, issue, path)
     else:
         from app.reports import jobs, situation_report
 

@@ -15,7 +15,7 @@ from app.post import Post
 _TEXT_WIDTH, _NAME_WIDTH, _NUMBER_WIDTH = 110, 42, 13
 
 
-def export(post: Post, report: SituationReport, issue: Issue | None, path: Path) -> Path:
+def export_situation(post: Post, report: SituationReport, issue: Issue | None, path: Path) -> Path:
     """Returns where it went: beside `path`, if another program holds that file open."""
     post.folder.refuse_as_target(path)
     sheets = [_summary(report, issue), *map(_sheet, words.tables(report)), _course(report)]

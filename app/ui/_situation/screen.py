@@ -246,9 +246,9 @@ class SituationScreen(Screen):
 
     def _export(self, report: SituationReport, issue: Issue | None, path: Path) -> None:
         def work(_progress: Progress) -> Path:
-            from app.exchange.situation import export
+            from app.exchange.situation import export_situation
 
-            return export(self.desk.post, report, issue, path)
+            return export_situation(self.desk.post, report, issue, path)
 
         def done(saved: Path) -> None:
             self.desk.notices.done(_("Il foglio di calcolo è in {path}").format(path=saved))
