@@ -22,7 +22,8 @@ for module in pkgutil.iter_modules(app.__path__, "app."):
     if module.ispkg and module.name not in sys.argv:
         package = importlib.import_module(module.name)
         for inner in pkgutil.walk_packages(package.__path__, module.name + "."):
-            importlib.import_module(inner.name)
+            if inner.name != "app.server._postgresql":  # Its driver is not shipped to laptops.
+                importlib.import_module(inner.name)
 """
 
 
