@@ -187,8 +187,8 @@ def _style_sheet(c: Colours) -> str:
     QFrame[role="mayday"] QLabel {{ color: {ALARM.ink}; }}
     QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 5px 0;
         border: 2px solid transparent; border-radius: 8px; }}
-    QToolButton[role="place"]:checked, QToolButton[role="place"]:hover {{
-        color: {c.frame_ink}; background: {c.frame_chosen}; }}
+    QToolButton[role="place"]:hover {{ color: {c.frame_ink}; border-color: {c.frame_chosen}; }}
+    QToolButton[role="place"]:checked {{ color: {c.frame_ink}; background: {c.frame_chosen}; }}
     QToolButton[role="place"]:focus {{ border-color: {c.frame_ink}; }}
 
     QPushButton {{ background: {c.card}; color: {c.ink}; border: 1px solid {c.outline};
