@@ -18,8 +18,8 @@ from app.post._exercise_board import CaseStep, SquadStep
 from app.post._exercise_papers import PaperStep
 from app.post._exercise_posts import PostStep
 from app.post._exercise_radio import RadioStep
-from app.post._exercise_runs import RunsStep
 from app.post._exercise_readiness import ReadinessStep
+from app.post._exercise_runs import RunsStep
 from app.post._exercise_situation import SituationStep
 from app.post._exercise_steps import FOLDER, DiarioStep, Step
 from app.post._exercise_zone import ZoneStep

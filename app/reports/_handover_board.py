@@ -24,8 +24,8 @@ from app.reports._paper import (
     when,
 )
 from app.reports._papers import add_open_activities
-from app.reports._zone import add_inside
 from app.reports._run_record import add_open_steps
+from app.reports._zone import add_inside
 
 _OVERDUE = {"Squadra": 112, "Ritardo": 150, "Intervento": 166, "Radio e telefono": 84}
 _RELIEF = {"Squadra": 112, "Comando": 150, "Unità": 84, "Entro il": 166}
