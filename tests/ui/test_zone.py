@@ -42,6 +42,8 @@ def test_a_squad_goes_in_and_comes_out_by_keyboard(sit_at, post, clock):
         ("Eva Dini", "ancora 20 min"),
     ]
     assert "3\nBorgo <b>\npersone dentro" in me.sees
+    me.press("Ctrl+Shift+P")
+    assert me.screen.current == "steps"
     me.press("Ctrl+6")
     assert "In zona rossa ci sono 3 persone: se cambi emergenza" in me.sees
     me.press("Ctrl+Shift+I")

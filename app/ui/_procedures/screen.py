@@ -25,6 +25,10 @@ class ProceduresScreen(PagedScreen):
             },
         )
 
+    def enter(self) -> None:
+        """The red zone has a key of its own: there Ctrl+N, 1, Enter would let somebody in."""
+        self.show_page("steps" if self.current == "zone" else self.current)
+
     def new(self) -> None:
         self.show_page("library")
 
