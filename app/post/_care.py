@@ -157,6 +157,7 @@ class Care:
             return self._rebuild(backup, progress)
         with self._store.writing() as writer:
             backup.restore_attachments(self._store.attachments)
+            backup.restore_procedures(self._store.folder.procedures)
             if writer.state.seat is None:
                 writer.state = backup.state
                 writer.state.end_logs("restored")
@@ -186,6 +187,7 @@ class Care:
         aside, lost = rebuild_store(self._store, backup, progress)
         if backup:
             backup.restore_attachments(self._store.attachments)
+            backup.restore_procedures(self._store.folder.procedures)
         return self._outcome(backup, aside, lost=lost)
 
     def _outcome(

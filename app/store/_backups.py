@@ -1,17 +1,20 @@
-"""Backup files: a ZIP of the database, a manifest and, for a manual one, the attachments."""
+"""Backup files: a ZIP of the database, a manifest and the Comando's procedures.
+
+A manual one also holds the attachments.
+"""
 
 import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import msgspec
 from msgspec import Struct
 from sqlalchemy import select
 
-from app._files import explained, publish, staged
+from app._files import explained, publish, safe_name, staged, write_file
 from app.domain.erasure import with_erasures_applied
 from app.domain.errors import Refused, StorageFailed, StoreDamaged
 from app.domain.language import _
@@ -27,6 +30,8 @@ from app.store._verification import is_sound
 FORMAT = 1
 _MAX_DATABASE = 16 * 2**30
 _MAX_MANIFEST = 2**16
+_MAX_PROCEDURE = 2**21
+_MOST_PROCEDURES = 200
 _UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -63,11 +68,24 @@ def write_backup(store: Store, path: Path, progress: Progress, *, attachments: b
         with zipfile.ZipFile(part, "w", strict_timestamps=False) as archive:
             archive.writestr("manifest.json", msgspec.json.encode(manifest))
             archive.write(database, database.name, zipfile.ZIP_DEFLATED, 1)
+            for name, content in _procedures(store.folder.procedures):
+                archive.writestr(f"procedures/{name}", content, zipfile.ZIP_DEFLATED)
             for done, file in enumerate(files):
                 progress(done, len(files))
                 archive.write(file, f"attachments/{file.name}")
         read_back(part, path)
         publish(part, path)
+
+
+def _procedures(folder: Path) -> Iterator[tuple[str, bytes]]:
+    """A file that cannot be read must not cost the logbook its backup."""
+    files = []
+    with suppress(OSError):
+        files = sorted(each for each in folder.iterdir() if each.suffix.lower() == ".txt")
+    for file in [each for each in files if not each.name.startswith((".", "~"))][:_MOST_PROCEDURES]:
+        with suppress(OSError):
+            if file.is_file() and file.stat().st_size <= _MAX_PROCEDURE:
+                yield safe_name(file.name), file.read_bytes()
 
 
 def read_back(written: Path, shown_as: Path) -> None:
@@ -116,6 +134,19 @@ class Backup:
             if not target.is_intact(file.name):
                 with explained(file), file.open("rb") as source:
                     target.add(file.name, source)
+
+    def restore_procedures(self, target: Path) -> None:
+        """Only where there never were any: what was edited or withdrawn since stays so."""
+        if target.exists():
+            return
+        with _opened(self.path) as archive:
+            members = [e for e in archive.infolist() if e.filename.startswith("procedures/")]
+            for member in members[:_MOST_PROCEDURES]:
+                name = member.filename.partition("/")[2]
+                if name and member.file_size <= _MAX_PROCEDURE:
+                    with explained(target):
+                        target.mkdir(exist_ok=True)
+                    write_file(target / safe_name(name), archive.read(member))
 
 
 def contents_of(path: Path) -> tuple[set[str], set[str]]:

@@ -37,6 +37,20 @@ def test_a_backup_of_an_open_store_brings_everything_to_a_new_laptop(busy, tmp_p
         assert not reuses_numbers(new, busy)
 
 
+def test_the_comandos_procedures_come_back_but_undo_no_later_change(post, tmp_path, clock):
+    folder = post.folder.procedures
+    (folder / "cartella.txt").mkdir(parents=True)
+    (folder / "Città.TXT").write_bytes(b"Titolo: Nostra")
+    post.care.back_up(tmp_path / "copia.zip")
+    with Post(tmp_path / "new", clock=clock) as new:
+        new.care.restore(tmp_path / "copia.zip")
+        [file] = new.folder.procedures.iterdir()
+        assert (file.name, file.read_bytes()) == ("Città.TXT", b"Titolo: Nostra")
+        file.unlink()
+        new.care.restore(tmp_path / "copia.zip")
+        assert not file.exists()
+
+
 def test_keys_and_pins_stay_out_of_a_backup(busy, tmp_path):
     busy.operators.set_pin(Signer("CS Bianchi"), "1234")
     busy.care.back_up(tmp_path / "copia.zip")
