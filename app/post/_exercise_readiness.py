@@ -18,6 +18,8 @@ class Declare(Step, frozen=True, tag="declare"):
     """Modules of these types share a crew with those of the same region and number."""
     one_in: int
     """How rare a module that cannot leave at once is, where a region has plenty of its type."""
+    extra: dict[str, str]
+    """For a type, the region that has one more than Scheda 16 assigns."""
 
     def play(self, stage: Stage) -> None:
         cards = self._cards(stage)
@@ -27,7 +29,8 @@ class Declare(Step, frozen=True, tag="declare"):
         spare = 0
         for (code, region), assigned in stage.post.readiness.assigned().items():
             comandi = comandi_of(region)
-            for number in range(1, int(assigned) + 1) if code in self.types else ():
+            held = int(assigned) + (self.extra.get(code) == region)
+            for number in range(1, held + 1) if code in self.types else ():
                 place = 0 if code in self.sharing else self.types.index(code)
                 comando = comandi[(place + number) % len(comandi)].code
                 is_spare = number > 1 and assigned >= _PLENTY
