@@ -114,6 +114,15 @@ def send(session: Session, number: str, to: str | None, here: bool) -> None:
         session.answer(_order_json(done.value), _console.table([_order_cells(done.value)]))
 
 
+@mobilise.command(help=N_("Registra il rientro dei moduli di un ordine, che tornano pronti."))
+@click.argument("number")
+@click.pass_obj
+def back(session: Session, number: str) -> None:
+    with session.writing() as post:
+        order = post.mobilisation.bring_back(number).value
+        session.answer(_order_json(order), _console.table([_order_cells(order)]))
+
+
 @mobilise.command("list", help=N_("Elenca gli ordini di questa emergenza."))
 @click.pass_obj
 def list_orders(session: Session) -> None:
@@ -192,6 +201,8 @@ def _plan(
     proposal = session.post.mobilisation.plan(draft)
     if proposal.lapsed:
         raise Refused("\n".join(proposal.lapsed))
+    if not session.post.readiness.read().modules:
+        session.warn(_("Il quadro della prontezza è vuoto: riempilo con «import readiness»."))
     return proposal.plan
 
 

@@ -22,6 +22,7 @@ from app.domain.readiness import (
     LEVEL_LABELS,
     ModuleCard,
     ReadyModule,
+    clash_text,
     module_id,
     parse_level,
 )
@@ -189,7 +190,8 @@ def _warn_of_exercise(session: Session) -> None:
 
 def _answer(session: Session, done: Done[list[ReadyModule]]) -> None:
     _warn_of_exercise(session)
-    session.warn(*done.warnings)
+    clashes = dict.fromkeys(clash_text(each.clash) for each in done.value if each.clash)
+    session.warn(*done.warnings, *clashes)
     session.answer([_as_json(each) for each in done.value], _table(done.value, session.post.now()))
 
 

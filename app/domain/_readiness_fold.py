@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from app.domain._merging import Logged
-from app.domain.comandi import COMANDI, DIREZIONI
+from app.domain.comandi import COMANDI, DIREZIONI, find_province
 from app.domain.modules import MODULES
 from app.domain.posts import LogOpened
 from app.domain.readiness import (
+    Departure,
     ModuleCard,
     ModulesSet,
     OnDuty,
     OnDutySet,
     ReadinessBoard,
     ReadyModule,
+    Sent,
     Told,
 )
 from app.domain.text import fold
@@ -40,6 +42,7 @@ class ReadinessFold:
 
     def __init__(self, *, exercise: bool) -> None:
         self._fields: defaultdict[str, dict[str, tuple[_Word, Any]]] = defaultdict(dict)
+        self._sendings: defaultdict[str, dict[_Word, Sent | None]] = defaultdict(dict)
         self._last: dict[str, _Word] = {}
         self._on_duty: dict[str, tuple[_Word, int | None]] = {}
         self._post_names: dict[str, str] = {}
@@ -65,6 +68,8 @@ class ReadinessFold:
                 self._last[id] = max(word, self._last.get(id, word))
                 for field in _FIELDS.intersection(change.fields):
                     _keep_later(self._fields[id], field, word, getattr(change.value, field))
+                if "sent" in change.fields:
+                    self._note_sending(id, word, change.value.sent)
 
     def knows(self, id: str) -> bool:
         """Whether anything was ever said of it, even if it is not on the board."""
@@ -84,6 +89,23 @@ class ReadinessFold:
             self._changed, self._is_current = set(), True
         return self._board
 
+    def _note_sending(self, id: str, word: _Word, sent: Sent | None) -> None:
+        """Keeps the last return and what follows it."""
+        sendings = self._sendings[id]
+        sendings[word] = sent
+        if returns := [each for each, value in sendings.items() if value is None]:
+            for earlier in [each for each in sendings if each < max(returns)]:
+                del sendings[earlier]
+
+    def _departures(self, module: ReadyModule) -> list[Departure]:
+        """One for each place: a Comando and the CON may both record the same departure."""
+        places = {
+            find_province(sent.to) or fold(sent.to): Departure(module.name, sent.to, self._told(at))
+            for at, sent in sorted(self._sendings[module.id].items())
+            if sent
+        }
+        return list(places.values())
+
     def _refresh(self, id: str) -> None:
         card = ModuleCard(**{field: value for field, (_word, value) in self._fields[id].items()})
         # One post may have sent it while another removed it: it stays until it is back.
@@ -99,15 +121,22 @@ class ReadinessFold:
     def _with_crews(self) -> dict[str, ReadyModule]:
         modules = sorted(self._modules.values(), key=_place)
         away: defaultdict[str, tuple[str, ...]] = defaultdict(tuple)
+        left: defaultdict[str, tuple[Departure, ...]] = defaultdict(tuple)
         for each in modules:
-            if each.sent and each.crew:
-                away[each.crew] += (each.name,)
-        return {
-            each.id: replace(each, crew_away_with=away[each.crew])
-            if each.crew in away and not each.sent
-            else each
-            for each in modules
-        }
+            if each.sent:
+                left[each.crew or each.id] += (*self._departures(each),)
+                if each.crew:
+                    away[each.crew] += (each.name,)
+
+        def marked(module: ReadyModule) -> ReadyModule:
+            if module.sent:
+                departures = left[module.crew or module.id]
+                return replace(module, clash=departures) if len(departures) > 1 else module
+            if module.crew in away:
+                return replace(module, crew_away_with=away[module.crew])
+            return module
+
+        return {each.id: marked(each) for each in modules}
 
     def _told(self, word: _Word) -> Told:
         return Told(word.time, word.by, self._post_names.get(word.log, ""))

@@ -66,12 +66,12 @@ CONDITIONS = {
 """Scheda 8's seven, in its order. Each is a field of `ModuleCard`."""
 
 _LEVEL_WORDS = {
-    Level.IMMEDIATE: r"immediat[aoe]|pront[oa]|ready|(entro )?30 ?(min\w*|')",
+    Level.IMMEDIATE: r"immediat[aoe]|immed|pront[oa]|ready|(entro )?30 ?(min\w*|')",
     Level.REINFORCEMENT: r"potenziamento|reinforcement|(entro )?12 ?(ore|h|hours)",
     Level.SUPPLEMENTARY: r"integrativ[aoe]|supplementary|(entro )?(24|48|24-48) ?(ore|h|hours)",
     Level.CONSOLIDATION: r"consolidamento|consolidation",
-    Level.UNAVAILABLE: r"non (disponibile|pront[oa]|operativ[oa])|indisponibile|fuori servizio"
-    r"|nessuna|no|none|unavailable|not (ready|available)",
+    Level.UNAVAILABLE: r"non (disp|disponibile|pront[oa]|operativ[oa])|indisponibile"
+    r"|fuori servizio|nessuna|no|none|unavailable|not (ready|available)",
 }
 
 
@@ -168,6 +168,12 @@ class Told(Struct, frozen=True):
         return ", ".join(filter(None, (self.by, self.post_name)))
 
 
+class Departure(Struct, frozen=True):
+    module: str
+    to: str
+    told: Told
+
+
 class ReadyModule(Struct, frozen=True):
     id: str
     """Its name in the one spelling that `module_id` gives."""
@@ -186,6 +192,8 @@ class ReadyModule(Struct, frozen=True):
     """The last word on it, be it only a confirmation."""
     crew_away_with: tuple[str, ...] = ()
     """The names of the modules that have left with its crew."""
+    clash: tuple[Departure, ...] = ()
+    """Empty, unless seats that were apart sent it to different places, or its crew twice."""
 
     @property
     def region(self) -> str:
@@ -235,6 +243,13 @@ class ReadinessBoard(Struct, frozen=True):
         raise Refused(message.format(name=name.strip()[:40]))
 
 
+def clash_text(clash: tuple[Departure, ...]) -> str:
+    said = "; ".join(f"{each.module} → {each.to} ({each.told.post_name})" for each in clash)
+    if len({each.module for each in clash}) == 1:
+        return _("Modulo inviato due volte: {departures}.").format(departures=said)
+    return _("Equipaggio inviato due volte: {departures}.").format(departures=said)
+
+
 @lru_cache(maxsize=256)
 def module_id(name: str) -> str:
     """`mo socc pie 1` and `SOCC-PIE-01` are both `MO.SOCC-PIE-01`."""
@@ -251,7 +266,7 @@ def type_in_name(name: str) -> Module | None:
 
 def parse_level(typed: str) -> Level:
     """In Italian or English, by name or by its time."""
-    text = re.sub(r"^(prontezza|mobilitazione)( di)? | ?\(.*\)$", "", fold(typed[:200]))
+    text = re.sub(r"^((prontezza|mobilitazione) )?(di )?| ?\(.*\)$", "", fold(typed[:200]))
     for level, words in _LEVEL_WORDS.items():
         if re.fullmatch(words, text.rstrip(".")):
             return level

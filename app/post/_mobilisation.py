@@ -23,7 +23,7 @@ from app.domain.log import Header
 from app.domain.mobilisation import Coming, Draft, Order, OrderIssued, OrderRouted, Plan
 from app.domain.planner import Proposal, level_of, parse_province, propose
 from app.domain.posts import Signer
-from app.domain.readiness import ReadinessBoard
+from app.domain.readiness import ReadinessBoard, Sent
 from app.domain.records import Record
 from app.domain.regions import REGIONS
 from app.domain.sheets import Role
@@ -127,6 +127,21 @@ class Mobilisation:
             order = _find(desk.writer, number)
             _route(desk, order, to)
             return desk.done(_find(desk.writer, order.id))
+
+    def bring_back(self, number: str) -> Done[Order]:
+        """Frees the modules that are still away on this order, and none sent again since."""
+        with self._boards._desk() as desk:
+            order, board = _find(desk.writer, number), self._readiness._within(desk.writer)
+            issued = order.issued
+            sent = Sent(issued.time, zone_name(issued.plan.draft.province), issued.codem)
+            names = {each.name for each in issued.plan.modules}
+            away = [e.id for e in board.modules.values() if e.name in names and e.sent == sent]
+            if not away:
+                raise Refused(_("Nessun modulo di quest'ordine è ancora fuori sede."))
+            count = say.counted(len(away), "modulo", "moduli")
+            desk.write(f"Ordine di mobilitazione n. {issued.number}: rientro in sede di {count}.")
+            self._readiness._bring_back(desk.writer, away)
+            return desk.done(order)
 
 
 def struck_post(posts: list[Emergency], province: str) -> Emergency | None:

@@ -143,9 +143,14 @@ class Readiness:
             return Done(found, tuple(_of_others(writer, found)))
 
     def send(self, names: Iterable[str], to: str, codem: str = "") -> Done[list[ReadyModule]]:
-        """They stop being ready, and so does every module that shares a crew with one of them."""
+        """They stop being ready, and so does every module that shares a crew with one of them.
+
+        For one that was sent to two places, this says which holds.
+        """
         with self._store.writing() as writer:
-            found = self._send(writer, names, to, codem)
+            found = _found(self._within(writer), names)
+            self._bring_back(writer, [each.id for each in found if each.clash])
+            self._send(writer, [each.id for each in found], to, codem)
         return Done(self._now(found))
 
     def bring_back(self, names: Iterable[str]) -> Done[list[ReadyModule]]:
@@ -205,9 +210,7 @@ class Readiness:
             _write_changes(writer, changes)
         return Imported(len(changed), len(rows) - len(changed), tuple(warnings))
 
-    def _send(
-        self, writer: Writer, names: Iterable[str], to: str, codem: str = ""
-    ) -> list[ReadyModule]:
+    def _send(self, writer: Writer, names: Iterable[str], to: str, codem: str = "") -> None:
         """Within another verb's transaction. Refuses to send a module, or a crew, twice."""
         place = clean_name(to, _("Destinazione"), required=True)
         card = ModuleCard(sent=Sent(writer.now, place, clean_name(codem, "CODEM")))
@@ -223,7 +226,6 @@ class Readiness:
             if each.crew:
                 leaving[each.crew] = each.name
         _write_changes(writer, [change_of(each.id, card, ["sent"]) for each in found])
-        return found
 
     def _bring_back(self, writer: Writer, names: Iterable[str]) -> list[ReadyModule]:
         """Within another verb's transaction. Returns those that were away."""

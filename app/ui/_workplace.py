@@ -28,6 +28,7 @@ from app.ui._upkeep import Upkeep
 if TYPE_CHECKING:
     from app.reports.jobs import Printout
     from app.ui._alerts.watcher import AlertWatcher
+    from app.ui._mobilisation.clashes import ClashWatcher
     from app.ui._papers.reminders import Reminders
     from app.ui._procedures.reminders import StepReminders
     from app.ui._window import Window
@@ -69,7 +70,7 @@ class Workplace(QWidget):
         self.current = self._wanted = Key.DIARIO
         self._loaded = self._started = False
         self._interrupted: tuple[Key, QWidget] | None = None
-        self._watchers: tuple[AlertWatcher | Reminders | StepReminders, ...] = ()
+        self._watchers: tuple[AlertWatcher | Reminders | StepReminders | ClashWatcher, ...] = ()
         self._stack = QStackedLayout()
         self.alarm = AlarmBanner(self.desk, self.show_squad, self._show_zone)
         self.arrivals = Arrivals(self.desk, self.go, self)
@@ -117,6 +118,7 @@ class Workplace(QWidget):
         self.desk.links.start()
         self.desk.radio.start(drill=self.in_exercise_folder)
         from app.ui._alerts.watcher import AlertWatcher
+        from app.ui._mobilisation.clashes import ClashWatcher
         from app.ui._papers.reminders import Reminders
         from app.ui._procedures.reminders import StepReminders
 
@@ -124,6 +126,7 @@ class Workplace(QWidget):
             AlertWatcher(self, self),
             Reminders(self, self),
             StepReminders(self, self),
+            ClashWatcher(self, self),
         )
 
     def stop(self) -> None:

@@ -44,6 +44,8 @@ def test_comandi_modules_and_levels_are_known_however_they_are_written():
         "no",
     )
     assert [parse_level(text) for text in typed] == list(Level)
+    short = [parse_level(text) for text in ("Immed.", "di potenziamento", "non disp.")]
+    assert short == [Level.IMMEDIATE, Level.REINFORCEMENT, Level.UNAVAILABLE]
 
 
 def test_each_of_the_seven_conditions_holds_a_module_back(post):

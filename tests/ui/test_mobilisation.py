@@ -2,6 +2,7 @@ from app.domain.squads import Presence
 from app.ui._keys import Key
 from tests.mobilisation.ready import declare, declare_few
 from tests.mobilisation.test_files import HEADER, INLAND, OFFSHORE
+from tests.post.seats import meet, set_up
 from tests.reports.reading import text_of
 from tests.ui.test_looks import faults
 
@@ -62,6 +63,30 @@ def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
     } == dict.fromkeys(("MC.ASS-UMB-01", "MO.SAF-LOM-01", "MO.SOCC-MAR-01"), Presence.EXPECTED)
     me.press("Ctrl+P")
     assert "Validato da DV Gialli" in previewed(me)
+    me.press("Ctrl+Shift+B")
+    me.push("Sono rientrati tutti…")
+    me.press("Space", "Ctrl+Return")
+    assert not any(each.sent for each in post.readiness.all())
+
+
+def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):
+    declare(post, "MO.SAF-TOS-01 FI")
+    with set_up(tmp_path / "other", clock, "Comando Firenze") as other:
+        meet(post, other)
+        post.readiness.send(["MO.SAF-TOS-01"], "Rieti")
+        other.readiness.send(["MO.SAF-TOS-01"], "Genova")
+        meet(post, other)
+    clock.advance(1)
+    me.notice_news()
+    assert "MO.SAF-TOS-01 → Genova (Comando Firenze)" in me.window.notices.shown["clashes"].text
+    me.press("F6", "Space")
+    assert [each.badge for each in page_of(me).list.items] == ["Inviato due volte"]
+    me.push("Scegli la destinazione…")
+    me.write("Rieti")
+    clock.advance(1)
+    me.notice_news()
+    assert "clashes" not in me.window.notices.shown
+    assert [each.badge for each in page_of(me).list.items] == ["Inviato"]
 
 
 def test_files_give_the_province_and_the_times_and_the_draft_outlives_the_window(

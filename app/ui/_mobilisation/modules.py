@@ -106,7 +106,12 @@ class ModulesPage(ReadinessPage):
         module, verbs = self.ready.modules[key], self.desk.post.readiness
         edit = Action(_("Modifica"), self.edit)
         if module.sent:
-            return [doing(_("È rientrato"), partial(verbs.bring_back, [key])), edit]
+            back = partial(verbs.bring_back, [key])
+            if not module.clash:
+                return [doing(_("È rientrato"), back), edit]
+            is_alone = all(each.module == module.name for each in module.clash)
+            settle = [Action(_("Scegli la destinazione…"), self._ask_where)] * is_alone
+            return [*settle, doing(_("Non è partito"), back), edit]
         return [
             doing(_("Conferma: è ancora così"), partial(verbs.confirm, [key])),
             edit,

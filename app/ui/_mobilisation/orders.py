@@ -9,6 +9,7 @@ from app.domain import times
 from app.domain.board import Board
 from app.domain.channels import zone_name
 from app.domain.emergencies import Emergency
+from app.domain.errors import Refused
 from app.domain.language import _, ngettext
 from app.domain.mobilisation import Order
 from app.domain.progress import Progress
@@ -18,7 +19,7 @@ from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Values, Work
 from app.ui._keys import Key
-from app.ui._kit.controls import Choice
+from app.ui._kit.controls import Check, Choice
 from app.ui._kit.items import Item
 from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation import plan_naming
@@ -125,10 +126,29 @@ class Orders(BoardScreen):
         return ngettext("{n} ordine", "{n} ordini", len(self._orders)) if self._orders else ""
 
     def actions_for(self, key: str) -> list[Action]:
-        return [Action(_("Stampa"), self.print), Action(_("Scegli il posto colpito"), self.edit)]
+        return [
+            Action(_("Stampa"), self.print),
+            Action(_("Scegli il posto colpito"), self.edit),
+            Action(_("Sono rientrati tutti…"), self._ask_if_back),
+        ]
 
     def other_actions(self) -> list[Action]:
         return []
+
+    def _ask_if_back(self) -> None:
+        def plan(values: Values) -> Work:
+            if not values["sure"]:
+                raise Refused(_("Spunta la casella per confermare."))
+            return partial(self.desk.post.mobilisation.bring_back, key)
+
+        key = self.selected
+        self.ask(
+            "order-back",
+            _("Registra il rientro"),
+            lambda: {"sure": Check(_("I moduli sono in sede"))},
+            plan,
+            _("Tornano pronti per tutti i posti. Le squadre del posto colpito non cambiano."),
+        )
 
     def _look(self) -> None:
         def show(found: tuple[list[Order], list[Emergency]]) -> None:

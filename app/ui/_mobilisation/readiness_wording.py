@@ -13,6 +13,7 @@ from app.domain.readiness import (
     Level,
     ReadyModule,
     Told,
+    clash_text,
 )
 from app.ui._kit.items import Item
 from app.ui._kit.prose import joined, paragraphs
@@ -34,7 +35,7 @@ def level_name(level: Level) -> str:
 
 def state(module: ReadyModule) -> str:
     if module.sent:
-        return _("Inviato")
+        return _("Inviato due volte") if module.clash else _("Inviato")
     return _("Senza equipaggio") if module.crew_away_with else _(LEVEL_LABELS[module.effective])
 
 
@@ -49,7 +50,7 @@ def module_item(module: ReadyModule, now: int) -> Item:
         module.name,
         joined(COMANDI[module.comando].name, people, TYPE_NAMES[module.type]),
         state(module),
-        "violet" if module.sent else _TONES[module.effective],
+        "red" if module.clash else "violet" if module.sent else _TONES[module.effective],
         times.age_label(now - module.told.time),
         "amber" * is_stale(module.told.time, now),
     )
@@ -57,7 +58,10 @@ def module_item(module: ReadyModule, now: int) -> Item:
 
 def module_text(module: ReadyModule, crew_mates: list[str], now: int) -> str:
     card, sent = module.card, module.sent
-    if sent:
+    if module.clash:
+        advice = _("Senti l'altro posto, poi registra che cosa è partito davvero, e per dove.")
+        why = f"{clash_text(module.clash)} {advice}"
+    elif sent:
         why = _("Inviato il {time}: {place}.").format(
             time=times.full_label(sent.time), place=joined(sent.to, sent.codem)
         )
