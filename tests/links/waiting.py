@@ -20,7 +20,9 @@ def arrives(text, *posts):
 
 def pair(host, joiner):
     code = host.open_pairing()
-    return joiner.pair(host.status.addresses[0], code)
+    paired = joiner.pair(host.status.addresses[0], code)
+    until(lambda: host.status.seats and joiner.status.seats)
+    return paired
 
 
 def in_step(*services):

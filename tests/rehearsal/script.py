@@ -158,7 +158,8 @@ class Deployment:
         uplink = chance() < (0.4 if van.uplink else 0.15)
         lan = chance() < (0.85 if van.lan else 0.6)
         if van.name == self._parted and -1 <= hour <= 6:
-            lan = False
+            # In the short night both seats have joined, and would meet at the server.
+            uplink, lan = uplink and bool(self.days), False
         if van.name == "PCA Accumoli" and 3 <= hour <= 8:
             uplink, lan = False, hour < 5
         van.set_uplink(uplink)
