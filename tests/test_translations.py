@@ -29,10 +29,18 @@ HINT = "run `python -m scripts.update_translations` and translate what it prints
 # Arguments of `_` that reach an `N_` table by way of a function, an attribute or a variable.
 INDIRECT = {
     "cli/_parsing.py": {"self.help", "source"},
+    "domain/errors.py": {"message"},
+    "exchange/_layer_files.py": {"message"},
+    "exchange/_xml.py": {"cause"},
     "exchange/board.py": {"column.italian"},
     "post/_board_input.py": {"labels[name]"},
     "ui/_board/naming.py": {"badge"},
+    "ui/_checkup/equipment.py": {"name"},
     "ui/_help.py": {"key.purpose"},
+    "ui/_map/legend.py": {"name"},
+    "ui/_navigation.py": {"name"},
+    "ui/_procedures/naming.py": {"badge"},
+    "ui/_procedures/steps.py": {"name"},
 }
 
 

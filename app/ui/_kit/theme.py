@@ -233,7 +233,9 @@ def _style_sheet(c: Colours) -> str:
     QCheckBox:focus {{ border-color: {c.accent}; }}
     QCheckBox::indicator {{ width: {room(24)}px; height: {room(24)}px; background: transparent; }}
 
-    QAbstractItemView[role="list"], QTextBrowser {{ background: transparent; border: none; outline: none; }}
+    QAbstractItemView[role="list"], QTextBrowser {{
+        background: transparent; border: none; outline: none;
+    }}
     Preview[role="list"] {{ border: 2px solid transparent; }}
     Preview[role="list"]:focus {{ border-color: {c.accent}; }}
     QMenu {{ background: {c.card}; color: {c.ink}; border: 1px solid {c.outline}; }}

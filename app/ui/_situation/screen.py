@@ -13,7 +13,6 @@ from app.domain import times
 from app.domain.board import Done
 from app.domain.errors import CampaleError
 from app.domain.language import _
-from app.domain.neighbours import Linking
 from app.domain.progress import Progress
 from app.domain.situation import Issue, SituationReport, Wanted, written
 from app.post import Post
@@ -261,8 +260,7 @@ def _fetch(
 ) -> tuple[SituationReport, list[Issue]]:
     if isinstance(which, Issue):
         return post.situation.read(which), post.situation.issued()
-    standing = links.load(post).standing
-    linking = Linking(standing.codems, standing.links)
+    linking = links.load(post).standing.linking
     return post.situation.draw_up(which, linking, progress), post.situation.issued()
 
 
