@@ -244,7 +244,7 @@ class ReadinessBoard(Struct, frozen=True):
 
 
 def clash_text(clash: tuple[Departure, ...]) -> str:
-    said = "; ".join(f"{each.module} → {each.to} ({each.told.post_name})" for each in clash)
+    said = "; ".join(f"{each.module} → {each.to} [{each.told.post_name}]" for each in clash)
     if len({each.module for each in clash}) == 1:
         return _("Modulo inviato due volte: {departures}.").format(departures=said)
     return _("Equipaggio inviato due volte: {departures}.").format(departures=said)

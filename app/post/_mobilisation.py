@@ -132,16 +132,21 @@ class Mobilisation:
         """Frees the modules that are still away on this order, and none sent again since."""
         with self._boards._desk() as desk:
             order, board = _find(desk.writer, number), self._readiness._within(desk.writer)
-            issued = order.issued
-            sent = Sent(issued.time, zone_name(issued.plan.draft.province), issued.codem)
-            names = {each.name for each in issued.plan.modules}
-            away = [e.id for e in board.modules.values() if e.name in names and e.sent == sent]
+            issued, away = order.issued, away_on(order, board)
             if not away:
                 raise Refused(_("Nessun modulo di quest'ordine è ancora fuori sede."))
             count = say.counted(len(away), "modulo", "moduli")
             desk.write(f"Ordine di mobilitazione n. {issued.number}: rientro in sede di {count}.")
             self._readiness._bring_back(desk.writer, away)
             return desk.done(order)
+
+
+def away_on(order: Order, board: ReadinessBoard) -> list[str]:
+    """Its modules that have neither come back nor been sent elsewhere since."""
+    issued = order.issued
+    names, province = {each.name for each in issued.plan.modules}, issued.plan.draft.province
+    sent = Sent(issued.time, zone_name(province), issued.codem)
+    return [e.id for e in board.modules.values() if e.name in names and e.sent == sent]
 
 
 def struck_post(posts: list[Emergency], province: str) -> Emergency | None:

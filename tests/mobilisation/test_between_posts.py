@@ -44,10 +44,10 @@ def test_what_was_sent_twice_is_marked_until_somebody_settles_it(region, clock):
     other.readiness.send(["MO.SAF-TOS-01", "MO.CRAB-UMB-01"], "Genova")
     other.readiness.send(["MO.SOCC-SAR-01"], "rieti")
     exchange(con, other)
-    crew = "Equipaggio inviato due volte: MC.ASS-UMB-01 → Rieti (RI) (CON); MO.CRAB-UMB-01 → Genova"
+    crew = "Equipaggio inviato due volte: MC.ASS-UMB-01 → Rieti (RI) [CON]; MO.CRAB-UMB-01 → Genova"
     assert clashes(con) == clashes(other)
     assert set(clashes(con)) == {"MO.SAF-TOS-01", "MC.ASS-UMB-01", "MO.CRAB-UMB-01"}
-    assert clashes(con)["MO.CRAB-UMB-01"] == f"{crew} (Direzione)."
+    assert clashes(con)["MO.CRAB-UMB-01"] == f"{crew} [Direzione]."
     with pytest.raises(Refused, match="il suo equipaggio"):
         con.readiness.send(["MC.ASS-UMB-01"], "Rieti")
     assert clashes(con) == clashes(other)

@@ -67,6 +67,7 @@ def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
     me.push("Sono rientrati tutti…")
     me.press("Space", "Ctrl+Return")
     assert not any(each.sent for each in post.readiness.all())
+    assert "Ancora fuori sede: 0 moduli" in page_of(me).text.toPlainText()
 
 
 def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):
@@ -78,7 +79,7 @@ def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):
         meet(post, other)
     clock.advance(1)
     me.notice_news()
-    assert "MO.SAF-TOS-01 → Genova (Comando Firenze)" in me.window.notices.shown["clashes"].text
+    assert "MO.SAF-TOS-01 → Genova [Comando Firenze]" in me.window.notices.shown["clashes"].text
     me.press("F6", "Space")
     assert [each.badge for each in page_of(me).list.items] == ["Inviato due volte"]
     me.push("Scegli la destinazione…")

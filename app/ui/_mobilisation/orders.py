@@ -14,9 +14,9 @@ from app.domain.language import _, ngettext
 from app.domain.mobilisation import Order
 from app.domain.progress import Progress
 from app.domain.text import fold
-from app.post._mobilisation import struck_post
+from app.post._mobilisation import away_on, struck_post
 from app.ui._board import naming
-from app.ui._board.screen import BoardScreen, View
+from app.ui._board.screen import View
 from app.ui._editor import Values, Work
 from app.ui._keys import Key
 from app.ui._kit.controls import Check, Choice
@@ -24,6 +24,7 @@ from app.ui._kit.items import Item
 from app.ui._kit.prose import joined, paragraphs
 from app.ui._mobilisation import plan_naming
 from app.ui._mobilisation.plan_panels import post_options
+from app.ui._mobilisation.readiness_page import ReadinessPage
 from app.ui._notices import Action
 from app.ui._screen import Shell
 
@@ -44,7 +45,7 @@ def _title(order: Order) -> str:
     return _("Ordine n. {number}").format(number=order.issued.number)
 
 
-class Orders(BoardScreen):
+class Orders(ReadinessPage):
     def __init__(self, shell: Shell) -> None:
         self._orders: Mapping[str, Order] = {}
         self._posts: list[Emergency] = []
@@ -109,6 +110,7 @@ class Orders(BoardScreen):
             _("Validato da"): joined(issued.validated.name, times.full_label(issued.time)),
             _("Vittime stimate"): str(plan.draft.victims),
             _("Moduli attesi a"): ", ".join(order.posts.values()) or _("nessun posto, per ora"),
+            _("Ancora fuori sede"): ngettext("{n} modulo", "{n} moduli", self._away(key)),
         }
         modules = (
             joined(
@@ -129,11 +131,14 @@ class Orders(BoardScreen):
         return [
             Action(_("Stampa"), self.print),
             Action(_("Scegli il posto colpito"), self.edit),
-            Action(_("Sono rientrati tutti…"), self._ask_if_back),
+            *[Action(_("Sono rientrati tutti…"), self._ask_if_back)] * bool(self._away(key)),
         ]
 
     def other_actions(self) -> list[Action]:
         return []
+
+    def _away(self, key: str) -> int:
+        return len(away_on(self._orders[key], self.ready))
 
     def _ask_if_back(self) -> None:
         def plan(values: Values) -> Work:

@@ -34,10 +34,9 @@ class ReadinessPage(BoardScreen):
 
     def digest(self, ready: ReadinessBoard) -> Any:
         """What the page works out from a new board. Called off the window's thread."""
-        raise NotImplementedError
 
     def take(self, ready: ReadinessBoard, digest: Any) -> None:
-        raise NotImplementedError
+        """Keeps what `digest` gave."""
 
     def saved(self, done: Done[Any]) -> None:
         self.read()

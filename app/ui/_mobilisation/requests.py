@@ -10,7 +10,7 @@ from app.domain import times
 from app.domain.board import Board
 from app.domain.errors import Refused
 from app.domain.language import _, ngettext
-from app.domain.neighbours import Linking, Reach
+from app.domain.neighbours import Reach
 from app.domain.progress import Progress
 from app.domain.readiness import ReadinessBoard
 from app.domain.registers import Kept
@@ -53,8 +53,7 @@ def _requests(board: Board, scenario: Scenario, wave: Wave) -> list[Kept[Resourc
 
 
 def _recipients(post: Post) -> list[tuple[str, str]]:
-    standing = links.load(post).standing
-    around = post.neighbours.emergencies(Linking(standing.codems, standing.links))
+    around = post.neighbours.emergencies(links.load(post).standing.linking)
     return [
         (joined(each.post_name, each.codem or each.name), each.scopes[0])
         for each, reach in around
