@@ -185,8 +185,8 @@ def test_all_help_and_every_importable_field_can_be_translated(catalogue):
         yield command.help
         yield from (getattr(each, "help", None) for each in command.params)
         if isinstance(command, click.Group):
-            for each in command.commands.values():
-                yield from helps(each)
+            for name in command.list_commands(None):
+                yield from helps(command.get_command(None, name))
 
     texts = [*filter(None, helps(_root.campale)), *map(message_name, MESSAGES.values())]
     texts += [field.label for subject in board.Subject for field in board.fields(subject)]

@@ -1,42 +1,32 @@
-"""`campale` itself: its options and its list of commands."""
+"""`campale` itself: its options, and the window that it opens when given no command."""
 
 from pathlib import Path
 
 import click
 
 from app import __version__
-from app.cli import (
-    _bundle,
-    _cap,
-    _care,
-    _channels,
-    _checkup,
-    _emergency,
-    _exchange,
-    _interventions,
-    _linking,
-    _log,
-    _map,
-    _mobilise,
-    _papers,
-    _people,
-    _posts,
-    _print,
-    _procedures,
-    _radio,
-    _readiness,
-    _report,
-    _seat,
-    _server,
-    _sheets,
-    _squads,
-    _values,
-    _window,
-    _zone,
-)
+from app.cli import _values, _window
 from app.cli._parsing import Group, option
 from app.cli._session import Session
 from app.domain.language import N_
+
+
+class _Root(Group):
+    """The commands load when one is asked for, so that the window does not wait for them."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        self._load()
+        return super().list_commands(ctx)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        self._load()
+        return super().get_command(ctx, cmd_name)
+
+    def _load(self) -> None:
+        from app.cli._commands import COMMANDS
+
+        for each in COMMANDS:
+            self.add_command(each)
 
 
 def _choose_folder(context: click.Context, parameter: click.Parameter, data: Path | None) -> None:
@@ -51,48 +41,9 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 
 @click.group(
-    cls=Group,
+    cls=_Root,
     invoke_without_command=True,
     help=N_("Il diario di sala del posto di comando. Senza un comando, apre la finestra."),
-    commands=[
-        _window.demo,
-        _seat.init,
-        _seat.rename,
-        _seat.status,
-        _seat.operator,
-        _emergency.codem,
-        _emergency.emergency,
-        _emergency.function,
-        _log.log,
-        _squads.squad,
-        _interventions.intervention,
-        _people.person,
-        _sheets.handover,
-        _sheets.sheet,
-        _print.print_diario,
-        _exchange.import_file,
-        _exchange.export_file,
-        _care.verify,
-        _care.backup,
-        _care.restore,
-        _care.recover,
-        _checkup.selftest,
-        _checkup.diagnostics,
-        *_linking.COMMANDS,
-        *_bundle.COMMANDS,
-        *_radio.COMMANDS,
-        *_channels.COMMANDS,
-        *_map.COMMANDS,
-        *_cap.COMMANDS,
-        *_papers.COMMANDS,
-        _procedures.procedure,
-        *_zone.COMMANDS,
-        _readiness.readiness,
-        *_report.COMMANDS,
-        *_mobilise.COMMANDS,
-        *_posts.COMMANDS,
-        *_server.COMMANDS,
-    ],
 )
 @option(
     "--data",

@@ -21,8 +21,8 @@ MANUAL = "".join(p.read_text("utf-8") for p in sorted(Path(__file__).parents[2].
 
 def walk(command, words=()):
     yield words, command
-    for name, each in getattr(command, "commands", {}).items():
-        yield from walk(each, (*words, name))
+    for name in command.list_commands(None) if hasattr(command, "commands") else ():
+        yield from walk(command.get_command(None, name), (*words, name))
 
 
 COMMANDS = dict(walk(root))

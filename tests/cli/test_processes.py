@@ -94,7 +94,7 @@ def test_a_pin_is_asked_for_at_a_terminal_and_not_shown(start, post):
 @pytest.mark.parametrize(
     ("words", "unwanted"),
     [
-        (["--version"], {"sqlalchemy", "numpy"}),
+        (["--version"], {"sqlalchemy", "numpy", "app.cli._commands"}),
         (
             ["--json", "log", "add", "Testo"],
             {"PySide6", "alembic", "openpyxl", "reportlab", "PIL", "numpy"},
