@@ -7,9 +7,10 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -21,23 +22,16 @@ from app.domain.language import _
 from app.domain.log import Event, Header, MalformedEvent
 from app.domain.posts import Seat
 from app.domain.text import clean_name, fold
-from app.post._activities import Activities
-from app.post._alerts import Alerts
-from app.post._areas import Areas
 from app.post._board import Boards
 from app.post._care import Care
 from app.post._changes import Changes, Mark, changes_since
-from app.post._channels import Channels
-from app.post._contacts import Contacts
 from app.post._diario import Diario
 from app.post._dispatches import Dispatches
 from app.post._emergencies import Emergencies
 from app.post._health import Health
 from app.post._interventions import Interventions
 from app.post._logbook import all_emergencies, find_emergency
-from app.post._meetings import Meetings
 from app.post._membership import Membership
-from app.post._mobilisation import Mobilisation
 from app.post._neighbours import Neighbours
 from app.post._operators import Operators, enrol
 from app.post._people import People
@@ -45,21 +39,30 @@ from app.post._radio import Radio
 from app.post._readiness import Readiness
 from app.post._receiving import acknowledge
 from app.post._replica import Replica
-from app.post._resources import Resources
-from app.post._runs import Runs
 from app.post._settings import Settings, speak
 from app.post._sheets import Sheets
-from app.post._situation import Situations
 from app.post._squads import Squads
 from app.post._transit import Files, Notes
 from app.post._window_lock import WindowLock
-from app.post._zone import RedZone
 from app.store import _events
 from app.store._folder import DataFolder
 from app.store._json_file import JsonFile
 from app.store._store import Store
 from app.store._trust import authentic
 from app.store._verification import fork_warnings, set_aside_warnings
+
+if TYPE_CHECKING:
+    from app.post._activities import Activities
+    from app.post._alerts import Alerts
+    from app.post._areas import Areas
+    from app.post._channels import Channels
+    from app.post._contacts import Contacts
+    from app.post._meetings import Meetings
+    from app.post._mobilisation import Mobilisation
+    from app.post._resources import Resources
+    from app.post._runs import Runs
+    from app.post._situation import Situations
+    from app.post._zone import RedZone
 
 _CLOCK_SLACK = 5 * times.MINUTE
 _EARLIEST_DAY = date(2026, 1, 1)
@@ -114,24 +117,81 @@ class Post:
         self.neighbours = Neighbours(self._store)
         self.dispatches = Dispatches(self._store, self.board)
         self.radio = Radio(self._store, self.board)
-        self.channels = Channels(self._store)
-        self.areas = Areas(self.board)
-        self.meetings = Meetings(self.board, self.diario)
-        self.activities = Activities(self.board, self.diario)
-        self.contacts = Contacts(self.board)
-        self.alerts = Alerts(self.board)
-        self.situation = Situations(self._store, self.board, self.neighbours)
-        self.runs = Runs(self._store, self.board)
         self.readiness = Readiness(self._store)
-        self.resources = Resources(self.board, self.dispatches)
-        self.mobilisation = Mobilisation(self._store, self.board, self.readiness)
-        self.zone = RedZone(self.board)
         self.replica = Replica(self._store)
         self.membership = Membership(self._store)
         self.files = Files(self._store)
         self.notes = Notes(self._store)
         self.health = Health(self._store, self.board, self.settings)
         self.care = Care(self._store, self._window, self.settings)
+
+    # The first frame needs none of these. They hold no state, so two threads may each make one.
+
+    @cached_property
+    def channels(self) -> "Channels":
+        from app.post._channels import Channels
+
+        return Channels(self._store)
+
+    @cached_property
+    def areas(self) -> "Areas":
+        from app.post._areas import Areas
+
+        return Areas(self.board)
+
+    @cached_property
+    def meetings(self) -> "Meetings":
+        from app.post._meetings import Meetings
+
+        return Meetings(self.board, self.diario)
+
+    @cached_property
+    def activities(self) -> "Activities":
+        from app.post._activities import Activities
+
+        return Activities(self.board, self.diario)
+
+    @cached_property
+    def contacts(self) -> "Contacts":
+        from app.post._contacts import Contacts
+
+        return Contacts(self.board)
+
+    @cached_property
+    def alerts(self) -> "Alerts":
+        from app.post._alerts import Alerts
+
+        return Alerts(self.board)
+
+    @cached_property
+    def situation(self) -> "Situations":
+        from app.post._situation import Situations
+
+        return Situations(self._store, self.board, self.neighbours)
+
+    @cached_property
+    def runs(self) -> "Runs":
+        from app.post._runs import Runs
+
+        return Runs(self._store, self.board)
+
+    @cached_property
+    def resources(self) -> "Resources":
+        from app.post._resources import Resources
+
+        return Resources(self.board, self.dispatches)
+
+    @cached_property
+    def mobilisation(self) -> "Mobilisation":
+        from app.post._mobilisation import Mobilisation
+
+        return Mobilisation(self._store, self.board, self.readiness)
+
+    @cached_property
+    def zone(self) -> "RedZone":
+        from app.post._zone import RedZone
+
+        return RedZone(self.board)
 
     def __enter__(self) -> Self:
         return self
