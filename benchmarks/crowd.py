@@ -14,12 +14,12 @@ from msgspec.structs import replace
 from app.domain.chains import SIGNED_EVERY, Run
 from app.domain.log import Event, Header
 from app.server import Server
-from app.sync import messages
-from app.sync.certificates import pin_of
-from app.sync.https import Https
-from app.sync.invitations import Invitation
-from app.sync.messages import EVERY_BUCKET, Answer, Ask, Route
-from app.sync.packing import pack
+from app.sync._protocol import messages
+from app.sync._protocol.certificates import pin_of
+from app.sync._protocol.https import Https
+from app.sync._protocol.invitations import Invitation
+from app.sync._protocol.messages import EVERY_BUCKET, Answer, Ask, Route
+from app.sync._protocol.packing import pack
 from benchmarks import logbooks, workload
 from tests.server.authors import Author
 from tests.server.running import Running, postgresql

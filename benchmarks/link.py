@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 from app.domain.entries import NewEntry
 from app.domain.posts import Signer
 from app.post import Post
-from app.sync import client
+from app.sync._protocol import client
 from app.sync.links import SERVER
 from app.sync.service import Service
 from benchmarks import logbooks, workload

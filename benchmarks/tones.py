@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from app.domain.signals import TONE_PROTOCOLS, Protocol
-from app.radio.codecs import rtp, selcall
-from app.radio.codecs._g711 import Law, Samples, compress
-from app.radio.codecs._tones import BAND
-from app.radio.codecs.base import Packet
+from app.radio._codecs import rtp, selcall
+from app.radio._codecs._g711 import Law, Samples, compress
+from app.radio._codecs._tones import BAND
+from app.radio._codecs.base import Packet
 from app.radio.settings import LinkSettings
 from benchmarks import workload
 

@@ -181,7 +181,7 @@ def _answer(session: Session, id: str) -> None:
 
 
 def entry_as_json(line: Line) -> dict[str, object]:
-    from app.exchange.log import line_as_json
+    from app.exchange._log_file import line_as_json
 
     return line_as_json(line)
 

@@ -11,7 +11,7 @@ from app.exchange._cells import is_blank
 from app.exchange._headings import plain
 from app.exchange._log_columns import EXERCISE, EXERCISE_MARK
 from app.exchange._surveying import Content
-from app.exchange.tables import Column, Format, Value, write_table
+from app.exchange._tables import Column, Format, Value, write_table
 
 _EXERCISE_TITLE = re.compile(r"esercitazione|\bexercise\b")
 

@@ -1,7 +1,7 @@
 """Finding a table's header, and which column each heading stands for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from msgspec import Struct
 
@@ -46,22 +46,18 @@ class Header(Struct, frozen=True):
 
 
 class Vocabulary:
-    """The headings that an importer knows, and those that the operator has assigned."""
+    """The headings that an importer knows."""
 
-    def __init__(self, columns: Sequence[Column], assigned: Mapping[str, str | None]) -> None:
+    def __init__(self, columns: Sequence[Column]) -> None:
         self.required = [column for column in columns if column.required]
         self.nested = {column.key for column in columns if column.nested}
-        # A column that the operator gave to one heading is no longer found under its usual ones.
-        self._keys: dict[str, str | None] = {
+        self._keys = {
             plain(heading): column.key
             for column in columns
-            if column.key not in assigned.values()
             for heading in (column.key, column.italian, column.english, *column.also)
             if heading
         }
-        self._keys |= {plain(heading): key for heading, key in assigned.items()}
         self._proper = {plain(name) for each in columns for name in (each.key, each.italian)}
-        self._proper |= {plain(heading) for heading in assigned}
 
     def key(self, heading: str) -> str | None:
         return self._keys.get(plain(heading))
@@ -108,8 +104,7 @@ class Vocabulary:
             later = _CONTINUATION.fullmatch(heading.strip()[:_LONGEST_HEADING])
             key = self.key(later[1] if later else heading)
             if key is None:
-                if plain(heading) not in self._keys:
-                    unknown.append(index)
+                unknown.append(index)
             elif later:
                 parts.append((int(later[2]), index, key))
             elif key in taken and plain(heading) not in self._proper:

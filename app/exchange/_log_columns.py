@@ -1,6 +1,6 @@
 """The columns of a logbook, in the order in which they are exported."""
 
-from app.exchange.tables import Column
+from app.exchange._tables import Column
 
 EXERCISE_MARK = "ESERCITAZIONE"
 

@@ -6,7 +6,7 @@ from datetime import date
 from app.domain.text import fold
 from app.exchange._log_columns import EXERCISE_MARK
 from app.exchange._moments import leading_date
-from app.exchange.tables import Row
+from app.exchange._tables import Row
 
 _LONGEST = 1_000
 _CAPTION = re.compile(

@@ -12,7 +12,7 @@ from app.exchange._grid import excerpt, located
 from app.exchange._headings import plain
 from app.exchange._log_form import Form
 from app.exchange._moments import Moment, instant, read_date, read_time
-from app.exchange.tables import Nested, Problems, Row
+from app.exchange._tables import Nested, Problems, Row
 
 _KINDS = {plain(word): kind for kind in Kind for word in (kind.value, KIND_NAMES[kind])} | {
     "eventi": Kind.EVENT,

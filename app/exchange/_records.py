@@ -55,14 +55,6 @@ class Table(Struct, frozen=True):
     warnings: tuple[str, ...] = ()
 
 
-class Preview(Struct, frozen=True):
-    """The start of a table as it is in the file, with the key that each heading would get."""
-
-    headings: tuple[str, ...]
-    keys: tuple[str | None, ...]
-    rows: tuple[tuple[str, ...], ...]
-
-
 class Problems:
     """Gathers the bad rows of a file, so that one refusal can name them together."""
 

@@ -32,7 +32,7 @@ class Content(Struct, frozen=True):
 
 
 def read_content(path: Path, columns: Sequence[Column], progress: Progress) -> Content:
-    vocabulary = Vocabulary(columns, {})
+    vocabulary = Vocabulary(columns)
     warnings: list[str] = []
     grids = load(path, vocabulary, warnings, phase(progress, 0, 80))
     spelt: dict[str, str] = {}
@@ -46,7 +46,7 @@ def read_content(path: Path, columns: Sequence[Column], progress: Progress) -> C
                 recognised.setdefault(spelt.setdefault(plain(heading), heading), key)
     if len(recognised) > MAX_COLUMNS:
         raise too_wide(tables[-1].rows[0][0], tables[-1].name)
-    own = Vocabulary([Column(heading, heading) for heading in recognised], {})
+    own = Vocabulary([Column(heading, heading) for heading in recognised])
     reader = RowReader(own, None, check_cells=False)
     rows = [row for table in tables for row in reader.rows(table)]
     progress(100, 100)

@@ -27,7 +27,7 @@ from app.exchange._log_columns import EXERCISE
 from app.exchange._refusals import checked_suffix
 from app.exchange._squad_rows import squad_row
 from app.exchange._surveying import Content, read_content
-from app.exchange.tables import Format
+from app.exchange._tables import Format
 from app.post import Imported, Post
 
 _SAMPLE_ROWS = 20

@@ -15,8 +15,8 @@ from app.exchange._refusals import checked_suffix
 from app.post import Imported, Post
 from app.post._alerts import unfit
 
-SUFFIXES = (".xml", ".cap", ".atom", ".zip")
-_ONE = SUFFIXES[:2]
+_SUFFIXES = (".xml", ".cap", ".atom", ".zip")
+_ONE = _SUFFIXES[:2]
 _MOST_WARNINGS = 20
 
 
@@ -64,7 +64,7 @@ def export_cap(
     `number`. A feed or a zip has a message for each intervention, new only if that has changed.
     The caller is left out unless `personal`: no erasure reaches a file.
     """
-    suffix = checked_suffix(path, SUFFIXES)
+    suffix = checked_suffix(path, _SUFFIXES)
     post.folder.refuse_as_target(path)
     emergency, board, seat = post.emergencies.current(), post.board.read(), post.status().seat
     refuse_if_switched(post, emergency)

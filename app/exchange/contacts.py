@@ -17,8 +17,8 @@ from app.exchange._exercise_mark import write_marked
 from app.exchange._grid import excerpt, located, phase
 from app.exchange._guards import refuse_if_real, refuse_if_switched, snapshot
 from app.exchange._refusals import checked_suffix
+from app.exchange._tables import Format
 from app.exchange._vcard import is_vcard, read_vcards, write_vcards
-from app.exchange.tables import Format
 from app.post import Imported, Post
 
 _VCARD = (".vcf", ".vcard")

@@ -21,10 +21,10 @@ from app.exchange import _xml
 from app.exchange._cells import identifier, is_blank
 from app.exchange._grid import excerpt
 from app.exchange._moments import instant, read_time
-from app.exchange.tables import Column, Problems, read_table
+from app.exchange._tables import Column, Problems, read_table
 from app.post import places
 
-MAX_SIZE = 16 * 2**20
+_MAX_SIZE = 16 * 2**20
 
 _NEAR_KM = 100
 _COLUMNS = (
@@ -51,10 +51,10 @@ class Epicentre(Struct, frozen=True):
 def read_quakes(path: Path) -> list[Quake]:
     """At least one, the strongest first."""
     with explained(path), path.open("rb") as file:
-        content = file.read(MAX_SIZE + 1)
-    if len(content) > MAX_SIZE:
+        content = file.read(_MAX_SIZE + 1)
+    if len(content) > _MAX_SIZE:
         message = _("Il file supera i {limit} MB. Chiedi all'INGV un elenco più breve.")
-        raise Refused(message.format(limit=MAX_SIZE // 2**20))
+        raise Refused(message.format(limit=_MAX_SIZE // 2**20))
     found = list(_from_xml(content) if _xml.looks_like_xml(content) else _from_text(path))
     if not found:
         raise Refused(_("Nel file non c'è alcun terremoto, o l'INGV lo ha ritirato."))

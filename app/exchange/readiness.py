@@ -17,7 +17,7 @@ from app.exchange._exercise_mark import marked, says_exercise
 from app.exchange._grid import excerpt, located, phase
 from app.exchange._headings import plain
 from app.exchange._log_columns import EXERCISE
-from app.exchange.tables import Column, Problems, Row, Value, read_table, write_table
+from app.exchange._tables import Column, Problems, Row, Value, read_table, write_table
 from app.post import Imported, ModuleRow, Post
 
 _MOST_WARNINGS = 10

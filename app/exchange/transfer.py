@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from app.domain.progress import Progress, unwatched
 from app.exchange._grid import phase
 from app.exchange._guards import refuse_if_real, refuse_if_switched
-from app.exchange.log import read_log, write_log
+from app.exchange._log_file import read_log, write_log
 from app.post import Imported, Post
 
 

@@ -19,7 +19,7 @@ from app.exchange._cells import is_blank, is_total
 from app.exchange._grid import Grid, Number, excerpt, located
 from app.exchange._headings import Vocabulary
 from app.exchange._loading import load
-from app.exchange.tables import Column, Problems, write_table
+from app.exchange._tables import Column, Problems, write_table
 from app.post import Imported, Post
 from app.post._mobilisation import capitals
 
@@ -100,7 +100,7 @@ def read_travel(
     """Minutes by origin and destination, and warnings."""
     warnings: list[str] = []
     problems = Problems()
-    known = Vocabulary([Column(code, each.name) for code, each in COMANDI.items()], {})
+    known = Vocabulary([Column(code, each.name) for code, each in COMANDI.items()])
     shapes = list(filter(None, map(_shape, load(path, known, warnings, progress))))
     if len(shapes) != 1:
         raise Refused(_("Più fogli hanno una tabella: lasciane uno.") if shapes else _no_table())

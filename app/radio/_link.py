@@ -15,12 +15,12 @@ from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.radio import Heard
 from app.domain.signals import TONE_PROTOCOLS, Delivery, Kind, Signal, radio_key
+from app.radio._codecs import make_codec
+from app.radio._codecs.base import Codec, Output
 from app.radio._opening import Opener
 from app.radio._receiver import Receiver
 from app.radio._traffic import Tap, Traffic
 from app.radio._wire import Lost, Wire
-from app.radio.codecs import make_codec
-from app.radio.codecs.base import Codec, Output
 from app.radio.settings import LinkSettings
 from app.radio.states import LinkState, State
 

@@ -13,11 +13,11 @@ from app.domain.language import _
 from app.domain.radio import Heard
 from app.domain.signals import Kind, Signal
 from app.post import Post
+from app.radio._codecs import make_codec
+from app.radio._codecs.base import Codec, Packet
 from app.radio._link import Outlets
 from app.radio._recording import read_frames
 from app.radio._traffic import Tap
-from app.radio.codecs import make_codec
-from app.radio.codecs.base import Codec, Packet
 
 _log = logging.getLogger(__name__)
 _LONGEST_PAUSE = 2.0

@@ -11,8 +11,8 @@ from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.domain.text import clean_name, fold
 from app.radio._address import Way, parse_address, whole_number
+from app.radio._codecs import make_codec
 from app.radio._serial import adapter_at
-from app.radio.codecs import make_codec
 from app.radio.settings import LinkSettings
 
 MAX_LINKS = 16

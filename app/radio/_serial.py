@@ -13,8 +13,8 @@ from serial.tools import list_ports
 
 from app.domain.language import _
 from app.domain.squad_names import name_order
+from app.radio._codecs.base import Packet
 from app.radio._wire import PATIENCE, WRITE_SECONDS, Lost, Wire
-from app.radio.codecs.base import Packet
 from app.radio.settings import LinkSettings
 
 _LOOK_EVERY = 3.0

@@ -11,8 +11,8 @@ from contextlib import suppress
 
 from app.domain.language import _
 from app.radio._address import Address
+from app.radio._codecs.base import Packet
 from app.radio._wire import PATIENCE, WRITE_SECONDS, Lost, Wire
-from app.radio.codecs.base import Packet
 from app.radio.settings import LinkSettings
 
 _CONNECT_SECONDS = 3.0

@@ -9,8 +9,8 @@ from msgspec import Struct
 
 from app.domain import times
 from app.domain.signals import TONE_PROTOCOLS, Protocol, Signal
+from app.radio._codecs.base import Packet
 from app.radio._recording import Frame, Recorder
-from app.radio.codecs.base import Packet
 from app.radio.settings import LinkSettings
 
 KEPT = 500

@@ -9,8 +9,8 @@ from ipaddress import IPv4Address
 
 from app.domain.language import _
 from app.radio._address import MOTOTRBO_PORTS, Address
+from app.radio._codecs.base import Packet
 from app.radio._wire import PATIENCE, Lost, Wire
-from app.radio.codecs.base import Packet
 
 _LOOK_EVERY = 1.0
 _REMARK_SECONDS = 60.0

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from app.domain.errors import CampaleError
-from app.radio.codecs.base import Packet
+from app.radio._codecs.base import Packet
 
 PATIENCE = 0.1
 """The longest that a read waits, in seconds: codecs need their ticks."""

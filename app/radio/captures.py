@@ -9,12 +9,12 @@ from app._files import explained
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.signals import TONE_PROTOCOLS, Protocol, Signal
+from app.radio._codecs import make_codec
+from app.radio._codecs.base import Packet
 from app.radio._recording import HEADING
-from app.radio.codecs import make_codec
-from app.radio.codecs.base import Packet
 from app.radio.settings import LinkSettings
 
-MAX_BYTES = 16 * 2**20
+_MAX_BYTES = 16 * 2**20
 """Five hours of a port that never pauses, at 9600 bit/s."""
 _READ = 4096
 _SEPARATORS = re.compile(r"0x|[\s:,;\"-]", re.IGNORECASE)
@@ -23,10 +23,10 @@ _SEPARATORS = re.compile(r"0x|[\s:,;\"-]", re.IGNORECASE)
 def decode_file(path: Path, settings: LinkSettings, port: int = 0) -> list[Signal]:
     """`port` names the MOTOTRBO service. The URL of `settings` is not used."""
     if settings.protocol in TONE_PROTOCOLS:
-        from app.radio.codecs import wav
+        from app.radio._codecs import wav
 
         return wav.decode_wav(_read(path, wav.MAX_BYTES), settings)
-    data = _read(path, MAX_BYTES)
+    data = _read(path, _MAX_BYTES)
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # As PowerShell saves it.
         data = data.decode("utf-16", "replace").encode("latin-1", "replace")
     data = data.removeprefix(codecs.BOM_UTF8)

@@ -11,7 +11,7 @@ from app.server._database import Database
 from app.server._rights import Rights, find_scopes
 from app.server._schema import batches, chunks, files, mentions, scopes, upsert
 from app.server._waking import announce
-from app.sync.messages import Chunk, Denial, Denied, Place
+from app.sync._protocol.messages import Chunk, Denial, Denied, Place
 
 _BYTES_HASHED_AT_ONCE = 2**23
 

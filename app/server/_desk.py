@@ -8,8 +8,8 @@ from app.domain.errors import StorageFailed
 from app.server import _joining
 from app.server._database import Database
 from app.server._host import ServerHost
-from app.sync import messages
-from app.sync.messages import MAX_PLAIN, Denial, Denied, Join
+from app.sync._protocol import messages
+from app.sync._protocol.messages import MAX_PLAIN, Denial, Denied, Join
 
 _log = logging.getLogger(__name__)
 

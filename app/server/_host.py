@@ -17,7 +17,15 @@ from app.server._database import Database
 from app.server._intake import Intake
 from app.server._rights import Kind, Rights, Scope
 from app.server._schema import batches, decode_heads, details, events, logs, members, posts
-from app.sync.messages import Chunk, Denial, Denied, FilesAnswer, FilesAsk, Place, Standing
+from app.sync._protocol.messages import (
+    Chunk,
+    Denial,
+    Denied,
+    FilesAnswer,
+    FilesAsk,
+    Place,
+    Standing,
+)
 
 _PAGE_EVENTS = 1_000
 _PAGE_BYTES = 2**22

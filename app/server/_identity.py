@@ -16,7 +16,7 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.server._database import Database
 from app.server._schema import settings
-from app.sync.certificates import pin_of, self_signed
+from app.sync._protocol.certificates import pin_of, self_signed
 
 OWN = "identity.pem"
 _PUBLIC_PIN = "public-pin"

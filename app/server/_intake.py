@@ -19,7 +19,7 @@ from app.server._meaning import Meaning
 from app.server._rights import Kind, Rights, Scope, find_scopes
 from app.server._schema import add_missing, details, events, logs, members, scopes
 from app.server._waking import announce
-from app.sync.messages import Denial, Denied
+from app.sync._protocol.messages import Denial, Denied
 
 _MEMBERS = sa.select(*members.c["device", "revoked"]).where(members.c.post == sa.bindparam("post"))
 _LOG = sa.select(*logs.c["n", "heads"]).where(logs.c.id == sa.bindparam("id"))

@@ -24,7 +24,7 @@ from app.server._schema import (
     upsert,
 )
 from app.server._waking import announce
-from app.sync.messages import Denial, Denied, Join, Joined
+from app.sync._protocol.messages import Denial, Denied, Join, Joined
 
 _BY_TOKEN = (
     sa.select(*invitations.c["device", "post", "confirmed"], members.c.revoked)

@@ -14,8 +14,8 @@ import prometheus_client as prometheus
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.sync.hosting import STATUS, Bell
-from app.sync.messages import Denial
+from app.sync._protocol.hosting import STATUS, Bell
+from app.sync._protocol.messages import Denial
 
 address: ContextVar[str] = ContextVar("address", default="")
 """The caller's, for the length of a request."""

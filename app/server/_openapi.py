@@ -8,9 +8,9 @@ import msgspec
 from starlette import routing
 
 from app import __version__
-from app.sync import messages
-from app.sync.hosting import STATUS
-from app.sync.messages import MEDIA_TYPE, Denial, Route
+from app.sync._protocol import messages
+from app.sync._protocol.hosting import STATUS
+from app.sync._protocol.messages import MEDIA_TYPE, Denial, Route
 
 _EXCHANGES: dict[str, tuple[str, type, type]] = {
     Route.JOIN: ("Enrol a device with an invitation.", messages.Join, messages.Joined),

@@ -6,7 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
-from app.sync.messages import Denial, Denied
+from app.sync._protocol.messages import Denial, Denied
 
 _MOST_CALLERS = 50_000
 

@@ -18,9 +18,9 @@ from app.server._database import open_database
 from app.server._desk import Desk
 from app.server._schema import invitations
 from app.server._waking import announce
-from app.sync import answering
-from app.sync.invitations import Invitation, checked_url
-from app.sync.messages import Route
+from app.sync._protocol import answering
+from app.sync._protocol.invitations import Invitation, checked_url
+from app.sync._protocol.messages import Route
 
 _HOURS = 72
 _MOST_HOURS = 366 * 24

@@ -17,8 +17,8 @@ from app.server._observing import logging_to_stderr
 from app.server._rates import Limits
 from app.server._waking import ringing
 from app.server._web import application
+from app.sync._protocol.hosting import Bell
 from app.sync._uvicorn import configured
-from app.sync.hosting import Bell
 
 _BACKLOG = 2048
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from app.domain.errors import StorageFailed
 from app.server._database import Database
-from app.sync.hosting import Bell
+from app.sync._protocol.hosting import Bell
 
 # PostgreSQL takes 8,000 bytes in a notification.
 _MOST_POSTS = 500

@@ -15,8 +15,8 @@ from app.server._desk import Desk
 from app.server._observing import Observer, address
 from app.server._rates import Allowance, Limits
 from app.server._schema import posts
-from app.sync import hosting
-from app.sync.messages import Denial, Denied, Route
+from app.sync._protocol import hosting
+from app.sync._protocol.messages import Denial, Denied, Route
 
 
 class _Gate:

@@ -16,10 +16,10 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.domain.times import Instant
-from app.sync import messages
 from app.sync._bundle_frames import Damaged, FrameReader, Kind, Passphrase, damaged
-from app.sync.messages import MAX_MESSAGE, Denial, Denied, Hash, Message
-from app.sync.packing import Packed, unpack
+from app.sync._protocol import messages
+from app.sync._protocol.messages import MAX_MESSAGE, Denial, Denied, Hash, Message
+from app.sync._protocol.packing import Packed, unpack
 
 MAX_EVENTS = 1_000_000
 MAX_EXPANDED = 2**30

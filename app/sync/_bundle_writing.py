@@ -18,11 +18,12 @@ from app.domain.errors import Refused, StorageFailed, StoreDamaged, disk_full
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.post import Post
-from app.sync import links, messages
+from app.sync import links
 from app.sync._bundle_contents import HASH_SIZE, Batch, Bundle, Manifest, TooLarge, too_large
 from app.sync._bundle_frames import PIECE, Damaged, FrameWriter, Kind, Passphrase
-from app.sync.messages import BATCH_BYTES, BATCH_EVENTS
-from app.sync.packing import pack
+from app.sync._protocol import messages
+from app.sync._protocol.messages import BATCH_BYTES, BATCH_EVENTS
+from app.sync._protocol.packing import pack
 
 _LARGEST_ON_FAT = 2**32 - 1
 _BYTES_AN_EVENT = 2_000

@@ -13,11 +13,12 @@ from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.post import Post
-from app.sync import _seats, links, messages
+from app.sync import _seats, links
 from app.sync._addresses import joined, read_address
+from app.sync._protocol import messages
+from app.sync._protocol.asking import Wire, ask
+from app.sync._protocol.messages import Denial, Denied, Hash, Message, Route
 from app.sync._seats import Port
-from app.sync.exchange import Wire, ask
-from app.sync.messages import Denial, Denied, Hash, Message, Route
 from app.sync.trouble import LinkFailed
 
 _DIGITS = 8

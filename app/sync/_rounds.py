@@ -7,7 +7,8 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.progress import Progress
 from app.post import Post
-from app.sync import _seats, client
+from app.sync import _seats
+from app.sync._protocol import client
 from app.sync._seats import SeatWire
 from app.sync.exchange import Outcome
 from app.sync.links import SERVER

@@ -14,13 +14,14 @@ from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.post import Post
 from app.sync import _rounds, _seats, links
+from app.sync._protocol.asking import Wire, has_news
+from app.sync._protocol.client import Session, count_bytes
+from app.sync._protocol.messages import Denial
 from app.sync._seats import SeatWire
 from app.sync._status import LinkStatus
 from app.sync._visits import SECONDS_PRESENT
-from app.sync.client import Session, count_bytes
-from app.sync.exchange import Outcome, Wire, has_news
+from app.sync.exchange import Outcome
 from app.sync.links import SERVER
-from app.sync.messages import Denial
 from app.sync.trouble import PASSING, LinkFailed, Trouble
 
 _POLL_SECONDS = 25

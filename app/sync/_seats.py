@@ -15,13 +15,14 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.trust import Revocation
 from app.post import Device, Post
-from app.sync import links, messages
+from app.sync import links
 from app.sync._addresses import read_address
-from app.sync.messages import Denial, Denied, Message
+from app.sync._protocol import messages
+from app.sync._protocol.messages import Denial, Denied, Message
 from app.sync.trouble import LinkFailed, Outage, Trouble
 
 if TYPE_CHECKING:
-    from app.sync.https import Https
+    from app.sync._protocol.https import Https
 
 REPORT = "/v1/report"
 _TOKEN_LABEL = b"campale-seat-1"
@@ -103,7 +104,7 @@ def has_signed(device: bytes, signature: bytes, text: bytes) -> bool:
 
 
 def dial(address: str, accepts: Callable[[bytes], bool], token: str = "") -> "Https":
-    from app.sync.https import Https
+    from app.sync._protocol.https import Https
 
     return Https(
         f"https://{address}",

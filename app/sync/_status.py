@@ -5,8 +5,8 @@ from msgspec import Struct, field
 from app.domain.chains import START, Heads
 from app.post import Backlog, Post
 from app.sync import links
+from app.sync._protocol.messages import Standing
 from app.sync.links import SERVER, Refusal
-from app.sync.messages import Standing
 from app.sync.trouble import Trouble, trouble_named
 
 
@@ -97,7 +97,7 @@ class Survey:
         )
 
     def _held_back(self, *, outgoing: bool) -> HeldBack:
-        from app.sync import carrying
+        from app.sync._protocol import carrying
 
         count, size = carrying.held_back(self._post)
         more, more_size = carrying.not_delivered(self._post) if outgoing else (0, 0)

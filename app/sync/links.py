@@ -8,8 +8,8 @@ from msgspec import Struct, field
 from app.domain.chains import Heads, Reason
 from app.domain.errors import CampaleError
 from app.domain.trust import Revocation
-from app.post import Backlog, Device, Post
-from app.sync.messages import Standing
+from app.post import Device, Post
+from app.sync._protocol.messages import Standing
 
 SERVER = "server"
 """The name of the server's link. A seat's link is named by its device key, in hexadecimal."""
@@ -94,10 +94,3 @@ def note_trouble(post: Post, link: str, trouble: str) -> None:
     if memory(post, link).trouble != trouble:
         with suppress(CampaleError), remembering(post, link) as kept:
             kept.trouble = str(trouble)
-
-
-def waiting(post: Post, link: str) -> Backlog:
-    """What the other side is not known to have of this post's logs."""
-    own = {log for log, info in post.replica.logs().items() if info.own}
-    mine = {log: tips for log, tips in post.replica.heads().items() if log in own}
-    return post.replica.backlog(mine, memory(post, link).theirs or {})

@@ -109,14 +109,14 @@ class Service:
 
     def join(self, text: str) -> Seat:
         """The logbook follows in the background."""
-        from app.sync import client, invitations
+        from app.sync._protocol import client, invitations
 
         seat = client.join(self._post, invitations.read_invitation(text))
         self.refresh()
         return seat
 
     def leave_server(self) -> None:
-        from app.sync import client
+        from app.sync._protocol import client
 
         client.leave_server(self._post)
         self.refresh()
@@ -302,8 +302,8 @@ class Service:
         self._runners = {link: self._runners.get(link) or self._runner(link) for link in wanted}
 
     def _runner(self, link: str) -> "Runner":
+        from app.sync._protocol.client import server_wire
         from app.sync._runner import Runner
-        from app.sync.client import server_wire
 
         post, lan = self._post, self._lan
         if link == SERVER:

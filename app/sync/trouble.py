@@ -5,7 +5,7 @@ from enum import StrEnum
 from app.domain.chains import Reason
 from app.domain.errors import CampaleError
 from app.domain.language import N_, _
-from app.sync.messages import Denial
+from app.sync._protocol.messages import Denial
 
 
 class Outage(StrEnum):

@@ -8,7 +8,7 @@ from app.post import Post
 from app.radio import _link, service
 from app.radio._saved import SavedLinks
 from app.radio.simulator import Gateway
-from app.sync import client
+from app.sync._protocol import client
 from app.sync.service import Service
 from tests.links.network import Relay
 from tests.radio.station import HOST, free_port, link, running, until

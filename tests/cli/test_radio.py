@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from app.domain.coordinates import Point
-from app.radio.codecs.selcall import call_audio
+from app.radio._codecs.selcall import call_audio
 from app.radio.simulator import Gateway
 from tests.radio.station import HOST, free_port, link, running, status_frame, until
 

@@ -13,8 +13,8 @@ from app.domain.errors import Refused
 from app.domain.interventions import Priority, State
 from app.domain.squads import Card, Member, Presence, Vehicle
 from app.exchange import board
+from app.exchange._tables import Column, write_table
 from app.exchange.board import Subject
-from app.exchange.tables import Column, write_table
 
 SQUADS, INTERVENTIONS = Subject
 AMATRICE = Point(42.629, 13.293)

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from app.domain import times
 from app.domain.entries import Amendment, Attachment, Entry, Kind, Line
 from app.domain.text import clean_name, clean_text
-from app.exchange.log import line_as_json, read_log, write_log
+from app.exchange._log_file import line_as_json, read_log, write_log
 
 FORMATS = ["diario.jsonl", "diario.csv", "diario.xlsx"]
 NOON = times.from_local(date(2026, 3, 12), time(12))

@@ -9,7 +9,7 @@ import pytest
 from app.domain import times
 from app.domain.entries import ImportedEntry, Kind, NewEntry
 from app.domain.errors import Cancelled, Refused
-from app.exchange.log import read_log
+from app.exchange._log_file import read_log
 from benchmarks import workload
 
 HEADER = ["Orario", "Fonte", "Descrizione/Indicazione", "Note", "Allegati"]

@@ -12,7 +12,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from app.domain.errors import Refused, StorageFailed
-from app.exchange.tables import Column, Number, preview_table, read_table, write_table
+from app.exchange._tables import Column, Number, read_table, write_table
 
 COLUMNS = [
     Column("name", "Nome", required=True),
@@ -293,17 +293,6 @@ def test_a_formula_is_read_only_if_its_result_was_saved(workbook):
         lambda xml: xml.replace(b"</f>", b"</f><v>2</v>"),
     )
     assert values(path) == [{"name": "A", "town": "2"}]
-
-
-def test_columns_can_be_previewed_and_reassigned(saved):
-    path = saved("Rubrica\nChi,Dove,Località,Età\nAnna,Lugo,centro,40\nUgo,Russi\n")
-    preview = preview_table(path, COLUMNS)
-    assert preview.headings == ("Chi", "Dove", "Località", "Età")
-    assert preview.keys == (None, None, "town", None)
-    assert preview.rows == (("Anna", "Lugo", "centro", "40"), ("Ugo", "Russi", "", ""))
-    table = read_table(path, COLUMNS, assigned={"Chi": "name", "Dove": "town", "Età": None})
-    assert table.rows[0].values == {"name": "Anna", "town": "Lugo"}
-    assert ["«Località»" in warning for warning in table.warnings] == [True]
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.XLSX", "a.jsonl"])

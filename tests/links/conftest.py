@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from app.sync import client
+from app.sync._protocol import client
 from app.sync.service import Service
 from tests.cli.conftest import campale, fresh
 from tests.links.network import Relay

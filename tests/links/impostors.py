@@ -6,7 +6,7 @@ from contextlib import suppress
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from app.sync.certificates import pin_of, self_signed
+from app.sync._protocol.certificates import pin_of, self_signed
 from tests.links.network import Port, read_request
 
 

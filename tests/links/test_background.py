@@ -10,8 +10,9 @@ import pytest
 
 from app.domain.errors import disk_full
 from app.post import Post
-from app.sync import _runner, client, links
-from app.sync.messages import Denial
+from app.sync import _runner, links
+from app.sync._protocol import client
+from app.sync._protocol.messages import Denial
 from app.sync.service import HeldBack
 from app.sync.trouble import LinkFailed, Outage
 from tests.links.waiting import arrives, attach, pair, until

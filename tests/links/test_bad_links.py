@@ -11,16 +11,17 @@ import keyring.backend
 import pytest
 
 from app.post import Post
-from app.sync import client, links
-from app.sync.client import sync_with_server
-from app.sync.https import Https
-from app.sync.messages import CHUNK, MEDIA_TYPE, Route
+from app.sync import links
+from app.sync._protocol import client
+from app.sync._protocol.client import sync_with_server
+from app.sync._protocol.https import Https
+from app.sync._protocol.messages import CHUNK, MEDIA_TYPE, Route
 from app.sync.trouble import LinkFailed, Outage
 from tests.links.impostors import Site, page
 from tests.links.network import DOWN, UP, WebProxy
 from tests.links.waiting import attach
 from tests.post.seats import texts, write
-from tests.sync.wires import ids
+from tests.sync.wires import backlog, ids
 
 
 def trouble_of(post):
@@ -126,7 +127,7 @@ def test_a_plain_page_is_a_portal_and_what_was_waiting_still_is(joined, relay):
         connection.recv(2**16)
         connection.sendall(page())
 
-    waiting = links.waiting(joined, links.SERVER).events
+    waiting = backlog(joined, links.SERVER).events
     relay.instead = portal
     assert trouble_of(joined) is Outage.PORTAL
     relay.mend()

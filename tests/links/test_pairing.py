@@ -6,7 +6,7 @@ from spake2 import SPAKE2_B
 from app.domain.errors import Refused
 from app.sync import _pairing, _seats
 from app.sync._addresses import read_address
-from app.sync.messages import MEDIA_TYPE, Route, encode
+from app.sync._protocol.messages import MEDIA_TYPE, Route, encode
 from app.sync.service import Pairing, Service
 from app.sync.trouble import LinkFailed
 from tests.links.impostors import Site, page

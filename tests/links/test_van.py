@@ -9,8 +9,8 @@ import pytest
 from app.domain.errors import Refused
 from app.sync import _seats, links
 from app.sync._inventory import inventory
-from app.sync.client import Session
-from app.sync.messages import Chunk, Denial, Denied, Route, decode
+from app.sync._protocol.client import Session
+from app.sync._protocol.messages import Chunk, Denial, Denied, Route, decode
 from app.sync.trouble import LinkFailed, Outage
 from tests.links.impostors import Site
 from tests.links.waiting import arrives, attach, in_step, pair, until

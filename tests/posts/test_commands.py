@@ -4,7 +4,7 @@ import pytest
 
 from app.domain.squads import Card, Status
 from app.sync import links
-from app.sync.messages import Standing
+from app.sync._protocol.messages import Standing
 from tests.post.seats import CODEM, write
 from tests.posts.region import CALLER, COLLAPSE, REGIONAL, carry, exchange
 from tests.reports.reading import text_of

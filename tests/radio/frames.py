@@ -1,8 +1,8 @@
 """Frames of our own making, written from the formats and not by the code under test."""
 
 from app.domain.signals import Delivery, Kind, Protocol
-from app.radio.codecs import make_codec
-from app.radio.codecs.base import Packet
+from app.radio._codecs import make_codec
+from app.radio._codecs.base import Packet
 from app.radio.settings import LinkSettings
 
 LRRP, ARS, TMS = 4001, 4005, 4007

@@ -16,8 +16,8 @@ from functools import cache
 
 from app.domain.errors import Refused
 from app.domain.signals import TONE_PROTOCOLS, Delivery, Kind, Protocol
-from app.radio.codecs import rtp, selcall
-from app.radio.codecs.base import Packet
+from app.radio._codecs import rtp, selcall
+from app.radio._codecs.base import Packet
 from app.radio.settings import LinkSettings
 from tests.radio.frames import GOOD, GOOD_DATAGRAMS, LRRP, Bench, counted, sds, sentence, tms_text
 

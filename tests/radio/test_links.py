@@ -17,9 +17,9 @@ from app.domain.signals import Kind, Protocol
 from app.domain.squads import Card, Status
 from app.radio import _link, _serial, _tcp
 from app.radio._address import parse_address
+from app.radio._codecs.base import Packet
 from app.radio._udp import UdpWire
 from app.radio._wire import Lost
-from app.radio.codecs.base import Packet
 from app.radio.simulator import Gateway
 from tests.radio.station import HOST, Terminal, free_port, lines, link, running, status_frame, until
 

@@ -3,7 +3,7 @@ import pytest
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.signals import Delivery, Kind, Signal
-from app.radio.codecs.base import Packet
+from app.radio._codecs.base import Packet
 from tests.radio.frames import (
     ARS,
     LRRP,

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.domain.signals import Kind
-from app.radio.codecs import rtp
-from app.radio.codecs.base import Packet
-from app.radio.codecs.selcall import SelcallCodec, call_audio
+from app.radio._codecs import rtp
+from app.radio._codecs.base import Packet
+from app.radio._codecs.selcall import SelcallCodec, call_audio
 from tests.radio.tones import ZVEI_12345, beeps, link, received
 
 CALL = beeps(ZVEI_12345)

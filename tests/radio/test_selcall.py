@@ -7,8 +7,8 @@ import pytest
 
 from app.domain.errors import Refused
 from app.domain.signals import Kind, Signal
-from app.radio.codecs import rtp
-from app.radio.codecs.selcall import call_audio, call_digits, check_settings
+from app.radio._codecs import rtp
+from app.radio._codecs.selcall import call_audio, call_digits, check_settings
 from benchmarks import tones as bench
 from tests.radio.tones import ZVEI_12345, beeps, digits_in, link, received
 

@@ -10,10 +10,10 @@ from app.domain.signals import Delivery, Kind
 from app.domain.squads import Card, Status
 from app.post import Post
 from app.radio import service as service_module
+from app.radio._codecs.base import Packet
 from app.radio._errands import Errand, leave
 from app.radio._saved import SavedLinks
 from app.radio._traffic import KEPT, Traffic
-from app.radio.codecs.base import Packet
 from app.radio.simulator import Gateway
 from tests.radio.station import HOST, free_port, lines, link, running, until
 

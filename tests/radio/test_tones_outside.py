@@ -12,9 +12,9 @@ from msgspec.structs import replace
 
 from app.domain.signals import TONE_PROTOCOLS
 from app.domain.squads import Card, Status
-from app.radio.codecs import _g711, rtp
-from app.radio.codecs.selcall import call_audio
-from app.radio.codecs.wav import decode_wav
+from app.radio._codecs import _g711, rtp
+from app.radio._codecs.selcall import call_audio
+from app.radio._codecs.wav import decode_wav
 from app.radio.service import Service, State
 from benchmarks import tones as bench
 from tests.radio.tones import digits_in, link

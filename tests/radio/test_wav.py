@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from app.domain.errors import Refused
 from app.domain.signals import Kind, Signal
-from app.radio.codecs import wav
+from app.radio._codecs import wav
 from tests.radio.tones import ZVEI_12345, beeps, link
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.domain.signals import Protocol
-from app.radio.codecs import rtp
-from app.radio.codecs.base import Packet
-from app.radio.codecs.selcall import SelcallCodec
+from app.radio._codecs import rtp
+from app.radio._codecs.base import Packet
+from app.radio._codecs.selcall import SelcallCodec
 from app.radio.settings import LinkSettings
 
 ZVEI_12345 = (1060, 1160, 1270, 1400, 1530)

@@ -4,8 +4,9 @@ import asyncio
 
 from app.domain.chains import Reason, missing
 from app.domain.readiness import ModuleChange, ModulesSet
-from app.sync import bundles, messages
-from app.sync.messages import Answer
+from app.sync import bundles
+from app.sync._protocol import messages
+from app.sync._protocol.messages import Answer
 from tests.post.seats import CODEM, write
 from tests.readiness.modules import DOGS, SOCC, USAR, change, declare, levels
 from tests.server.conftest import cluster, databases, site

@@ -11,9 +11,9 @@ from msgspec.structs import replace
 
 from app.domain.chains import START, Run, tip_of
 from app.domain.log import Log, sign_event
-from app.sync import messages
-from app.sync.messages import EVERY_BUCKET, Answer, Ask, Denied, Join, Joined, Route
-from app.sync.packing import pack, unpack
+from app.sync._protocol import messages
+from app.sync._protocol.messages import EVERY_BUCKET, Answer, Ask, Denied, Join, Joined, Route
+from app.sync._protocol.packing import pack, unpack
 from app.sync.trouble import LinkFailed
 
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from app.post import Post
 from app.server import Server
-from app.sync import client
+from app.sync._protocol import client
 from app.sync.links import SERVER
 from tests.post.seats import CODEM
 from tests.server.authors import Author

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from app.server import Server
-from app.sync import client
+from app.sync._protocol import client
 from tests.cli.conftest import Campale
 from tests.post.seats import CODEM, set_up, texts, write
 from tests.server.conftest import URL

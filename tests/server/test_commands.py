@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from app.server import Server
-from app.sync.invitations import read_invitation
+from app.sync._protocol.invitations import read_invitation
 from tests.cli.conftest import Campale
 from tests.post.seats import CODEM
 from tests.server.authors import Author

@@ -12,8 +12,8 @@ from alembic.script import ScriptDirectory
 
 from app.domain.errors import Refused, StorageFailed
 from app.server import Server, _database, _schema
-from app.sync.invitations import read_invitation
-from app.sync.messages import Denial
+from app.sync._protocol.invitations import read_invitation
+from app.sync._protocol.messages import Denial
 from tests.server.authors import denial
 
 

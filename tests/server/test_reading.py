@@ -7,7 +7,16 @@ import pytest
 
 from app.domain.chains import tip_of
 from app.domain.errors import Refused
-from app.sync.messages import Answer, Chunk, Denial, FilesAnswer, FilesAsk, Place, Route, Standing
+from app.sync._protocol.messages import (
+    Answer,
+    Chunk,
+    Denial,
+    FilesAnswer,
+    FilesAsk,
+    Place,
+    Route,
+    Standing,
+)
 from tests.post.seats import CODEM, write
 from tests.server.authors import denial
 

@@ -13,8 +13,8 @@ from app.domain.chains import Reason, Run, Tip, tip_of
 from app.domain.entries import ImportedEntry, NewEntry
 from app.domain.interventions import Caller, Request
 from app.server import Server
-from app.sync.messages import Denial, Route
-from app.sync.packing import unpack
+from app.sync._protocol.messages import Denial, Route
+from app.sync._protocol.packing import unpack
 from tests.post.seats import CODEM, texts, write
 from tests.server.authors import Author, denial
 from tests.sync.wires import ids

@@ -18,9 +18,9 @@ from app.server._observing import logging_to_stderr
 from app.server._rates import Allowance, Limits, Rate
 from app.server._waking import ringing
 from app.server._web import application
-from app.sync import messages
-from app.sync.hosting import Bell
-from app.sync.messages import MAX_MESSAGE, MAX_PLAIN, Answer, Ask, Denial, Route
+from app.sync._protocol import messages
+from app.sync._protocol.hosting import Bell
+from app.sync._protocol.messages import MAX_MESSAGE, MAX_PLAIN, Answer, Ask, Denial, Route
 from tests.post.seats import CODEM
 from tests.server.authors import Author, denial
 

@@ -14,7 +14,7 @@ from app.domain.interventions import Caller, Request
 from app.domain.posts import Signer
 from app.domain.squads import Card, Status
 from app.sync import bundles, links
-from app.sync.messages import Denial
+from app.sync._protocol.messages import Denial
 from app.sync.trouble import LinkFailed
 from tests.simulation.machines import URL, Centre, Crash, Laptop
 from tests.simulation.network import Network

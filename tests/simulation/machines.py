@@ -13,7 +13,7 @@ from app.post import Post
 from app.server import Server
 from app.store import _keys, _state
 from app.store._mirror import Mirror
-from app.sync.messages import FilesAsk
+from app.sync._protocol.messages import FilesAsk
 
 URL = "https://server.invalid"
 

@@ -10,6 +10,7 @@ from app.sync import links
 from app.sync.trouble import LinkFailed
 from tests.simulation.history import SHARED, TEAMS
 from tests.simulation.network import link_to
+from tests.sync.wires import backlog
 
 _MOST_ROUNDS = 8
 
@@ -78,7 +79,7 @@ def _links_are_quiet(routes):
     for laptop, host in routes:
         refused = _refusals(laptop, host)
         assert not refused, f"{laptop} to {host}: logs stay refused: {refused}"
-        waiting = links.waiting(laptop.post, link_to(host))
+        waiting = backlog(laptop.post, link_to(host))
         assert not waiting.events, f"{laptop} to {host}: events are still said to wait"
 
 

@@ -5,7 +5,7 @@ import pytest
 from app.domain import chains
 from app.server._rights import Rights
 from app.store._mirror import Mirror
-from app.sync.carrying import Carrier
+from app.sync._protocol.carrying import Carrier
 from tests.simulation.history import SHARED, TEAMS
 from tests.simulation.running import workshop
 

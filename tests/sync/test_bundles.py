@@ -11,7 +11,7 @@ from app.domain.interventions import Caller, Request
 from app.domain.times import day_of
 from app.domain.trust import ChannelOpened, Revocation
 from app.sync import _bundle_writing, bundles, links
-from app.sync.messages import Standing
+from app.sync._protocol.messages import Standing
 from tests.post.seats import CODEM, last_text, texts, write
 from tests.sync.wires import ids, sync
 

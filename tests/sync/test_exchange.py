@@ -12,11 +12,11 @@ from app.domain.log import Header
 from app.domain.trust import Revocation
 from app.store import _state
 from app.sync import links
-from app.sync.messages import Route
-from app.sync.packing import pack, unpack
+from app.sync._protocol.messages import Route
+from app.sync._protocol.packing import pack, unpack
 from app.sync.trouble import LinkFailed, Outage
 from tests.post.seats import hand_over, texts, write
-from tests.sync.wires import Direct, ids, pair, sync, wire_to
+from tests.sync.wires import Direct, backlog, ids, pair, sync, wire_to
 
 
 def fill(post, count, word="Voce"):
@@ -263,11 +263,11 @@ def test_a_file_that_is_not_what_its_entry_names_is_not_kept(post, laptop):
 def test_what_waits_is_counted_from_its_first_event(post, laptop, clock):
     other = laptop(paired_with=post)
     link, began = post.membership.device().hex(), clock()
-    assert links.waiting(other, link).events == 0
+    assert backlog(other, link).events == 0
     for text in ("Uno", "Due"):
         write(other, text)
         clock.advance(5)
-    waiting = links.waiting(other, link)
+    waiting = backlog(other, link)
     assert (waiting.entries, waiting.since) == (2, began)
     sync(other, post)
-    assert links.waiting(other, link).since is None
+    assert backlog(other, link).since is None

@@ -6,11 +6,12 @@ from app.domain.chains import Reason, missing
 from app.domain.entries import Entry
 from app.domain.times import day_of
 from app.domain.trust import Revocation
-from app.sync import links, messages
-from app.sync.answering import answer
-from app.sync.client import Session
-from app.sync.messages import Ask, Standing
-from app.sync.seat_host import SeatHost
+from app.sync import links
+from app.sync._protocol import messages
+from app.sync._protocol.answering import answer
+from app.sync._protocol.client import Session
+from app.sync._protocol.messages import Ask, Standing
+from app.sync._seat_host import SeatHost
 from tests.post.seats import texts, write
 from tests.sync.wires import Direct, pair, sync
 

@@ -1,9 +1,10 @@
 """Links without a network: the real messages, handed straight to the real host."""
 
-from app.sync.answering import respond
-from app.sync.client import Session
-from app.sync.messages import Denied
-from app.sync.seat_host import SeatHost
+from app.sync import links
+from app.sync._protocol.answering import respond
+from app.sync._protocol.client import Session
+from app.sync._protocol.messages import Denied
+from app.sync._seat_host import SeatHost
 from app.sync.trouble import LinkFailed
 
 
@@ -47,3 +48,10 @@ def pair(host, joiner):
 
 def ids(post):
     return {event.id for event in post.events()}
+
+
+def backlog(post, link):
+    """What the other side is not known to have of this post's logs."""
+    own = {log for log, info in post.replica.logs().items() if info.own}
+    mine = {log: tips for log, tips in post.replica.heads().items() if log in own}
+    return post.replica.backlog(mine, links.memory(post, link).theirs or {})

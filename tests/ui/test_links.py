@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QApplication
 from app.domain.log import fingerprint
 from app.post import Post, Settings
 from app.store import _state
-from app.sync import bundles, client
+from app.sync import bundles
+from app.sync._protocol import client
 from app.sync.service import Service
 from tests.post.seats import CODEM, hand_over, set_up, texts, write
 from tests.server.running import Running

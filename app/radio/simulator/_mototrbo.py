@@ -6,8 +6,8 @@ from contextlib import ExitStack, suppress
 from ipaddress import IPv4Address
 
 from app.domain.coordinates import Point
-from app.radio.codecs._mototrbo import ARS_PORT, LRRP_PORT, TMS_PORT
-from app.radio.codecs._outgoing import cannot_reach
+from app.radio._codecs._mototrbo import ARS_PORT, LRRP_PORT, TMS_PORT
+from app.radio._codecs._outgoing import cannot_reach
 from app.radio.simulator._station import Sent, Station, id_of, pack
 from app.radio.simulator._wires import HOST
 

@@ -5,9 +5,9 @@ import time
 from datetime import UTC, datetime
 
 from app.domain.coordinates import Point
-from app.radio.codecs._kenwood import address_of
-from app.radio.codecs._outgoing import cannot_reach
-from app.radio.codecs._sentences import checksum
+from app.radio._codecs._kenwood import address_of
+from app.radio._codecs._outgoing import cannot_reach
+from app.radio._codecs._sentences import checksum
 from app.radio.simulator._station import Sent, SerialStation
 
 _FRAME = re.compile(rb"\x02([^\x02\x03]*)\x03")

@@ -7,8 +7,8 @@ from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.signals import radio_key
-from app.radio.codecs._outgoing import cannot_reach
-from app.radio.codecs._values import id_number
+from app.radio._codecs._outgoing import cannot_reach
+from app.radio._codecs._values import id_number
 from app.radio.simulator._wires import Socket, Terminal
 
 HIGHEST_ID = 2**24 - 1

@@ -5,8 +5,8 @@ import re
 from app.domain.coordinates import Point
 from app.domain.errors import Refused
 from app.domain.language import _
-from app.radio.codecs import _sds
-from app.radio.codecs._values import id_number
+from app.radio._codecs import _sds
+from app.radio._codecs._values import id_number
 from app.radio.simulator._station import HIGHEST_ID, Sent, SerialStation, id_of, pack
 from app.radio.simulator._wires import Socket, Terminal
 

@@ -5,7 +5,7 @@ import struct
 import time
 from contextlib import suppress
 
-from app.radio.codecs import rtp, selcall
+from app.radio._codecs import rtp, selcall
 from app.radio.settings import LinkSettings
 from app.radio.simulator._station import Station
 from app.radio.simulator._wires import HOST

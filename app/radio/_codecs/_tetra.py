@@ -6,14 +6,14 @@ from typing import NamedTuple
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.signals import Delivery, Kind, Signal
-from app.radio.codecs import _sds
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._outgoing import MAX_WAITING, Message, Part, cannot_reach, check_room
-from app.radio.codecs._pei import KEEP_ALIVE, Dialogue
-from app.radio.codecs._recent import remember
-from app.radio.codecs._sds_text import Gatherer, Text
-from app.radio.codecs._values import id_number, unknown
-from app.radio.codecs.base import Codec, Output, Packet
+from app.radio._codecs import _sds
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._outgoing import MAX_WAITING, Message, Part, cannot_reach, check_room
+from app.radio._codecs._pei import KEEP_ALIVE, Dialogue
+from app.radio._codecs._recent import remember
+from app.radio._codecs._sds_text import Gatherer, Text
+from app.radio._codecs._values import id_number, unknown
+from app.radio._codecs.base import Codec, Output, Packet
 
 _LONGEST_LINE = 2048
 _SILENCE = KEEP_ALIVE + 5

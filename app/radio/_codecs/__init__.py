@@ -1,7 +1,7 @@
 """One codec for each protocol. None does I/O or reads a clock: bytes in, signals out."""
 
 from app.domain.signals import Protocol
-from app.radio.codecs.base import Codec
+from app.radio._codecs.base import Codec
 from app.radio.settings import LinkSettings
 
 
@@ -9,22 +9,22 @@ def make_codec(settings: LinkSettings) -> Codec:
     """A new one, for one connection."""
     match settings.protocol:
         case Protocol.TETRA:
-            from app.radio.codecs._tetra import TetraCodec
+            from app.radio._codecs._tetra import TetraCodec
 
             return TetraCodec()
         case Protocol.MOTOTRBO:
-            from app.radio.codecs._mototrbo import MototrboCodec
+            from app.radio._codecs._mototrbo import MototrboCodec
 
             return MototrboCodec()
         case Protocol.KENWOOD:
-            from app.radio.codecs._kenwood import KenwoodCodec
+            from app.radio._codecs._kenwood import KenwoodCodec
 
             return KenwoodCodec()
         case Protocol.NMEA:
-            from app.radio.codecs._nmea import NmeaCodec
+            from app.radio._codecs._nmea import NmeaCodec
 
             return NmeaCodec()
         case _:
-            from app.radio.codecs.selcall import SelcallCodec
+            from app.radio._codecs.selcall import SelcallCodec
 
             return SelcallCodec(settings)

@@ -15,16 +15,17 @@ from app.domain.posts import Seat
 from app.domain.progress import Progress, unwatched
 from app.post import Post
 from app.sync import links
-from app.sync.carrying import Carrier
-from app.sync.certificates import pin_of
-from app.sync.exchange import Exchange, Outcome, Wire, ask
-from app.sync.invitations import Invitation
+from app.sync._protocol.asking import Exchange, Wire, ask
+from app.sync._protocol.carrying import Carrier
+from app.sync._protocol.certificates import pin_of
+from app.sync._protocol.invitations import Invitation
+from app.sync._protocol.messages import BATCH_EVENTS, Join, Joined, Route, Standing
+from app.sync.exchange import Outcome
 from app.sync.links import SERVER, ServerLink
-from app.sync.messages import BATCH_EVENTS, Join, Joined, Route, Standing
 from app.sync.trouble import LinkFailed, Outage
 
 if TYPE_CHECKING:
-    from app.sync.https import Https
+    from app.sync._protocol.https import Https
 
 
 def join(post: Post, invitation: Invitation, wire: Wire | None = None) -> Seat:
@@ -154,7 +155,7 @@ def _server(post: Post) -> ServerLink:
 
 
 def _https(link: ServerLink, token: Callable[[], str] | None) -> "Https":
-    from app.sync.https import Https
+    from app.sync._protocol.https import Https
 
     return Https(
         link.url, lambda key: pin_of(key) == link.pin, token, public=link.public, proxy=True

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from app.domain.language import N_, _
 from app.domain.signals import Delivery, Signal
-from app.radio.codecs import _sds
-from app.radio.codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Message, Part
-from app.radio.codecs._recent import remember
-from app.radio.codecs.base import Output, Packet
+from app.radio._codecs import _sds
+from app.radio._codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Message, Part
+from app.radio._codecs._recent import remember
+from app.radio._codecs.base import Output, Packet
 
 # Never ATZ, on which a radio may reboot, nor AT+CTOM, which changes its operating mode.
 _START_UP = (

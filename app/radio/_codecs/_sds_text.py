@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from app.domain.signals import Kind, Signal
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._recent import Recent
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._recent import Recent
 
 GSM, LATIN_1, UCS_2 = 0, 1, 26
 _CHARSETS = dict(

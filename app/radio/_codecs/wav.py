@@ -8,9 +8,9 @@ import numpy as np
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.signals import Kind, Signal
-from app.radio.codecs._g711 import Law, Samples, expand
-from app.radio.codecs._tones import Heard
-from app.radio.codecs.selcall import _detector, _layout, _signal
+from app.radio._codecs._g711 import Law, Samples, expand
+from app.radio._codecs._tones import Heard
+from app.radio._codecs.selcall import _detector, _layout, _signal
 from app.radio.settings import LinkSettings
 
 MAX_BYTES = 256 * 2**20

@@ -5,11 +5,11 @@ from collections import deque
 
 from app.domain.language import _
 from app.domain.signals import Delivery, Kind, Signal
-from app.radio.codecs import _outgoing
-from app.radio.codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Message, Part
-from app.radio.codecs._sentences import SENTENCE, clock_of, fields_of, point_of
-from app.radio.codecs._values import id_number, unknown
-from app.radio.codecs.base import Codec, Output, Packet
+from app.radio._codecs import _outgoing
+from app.radio._codecs._outgoing import LINK_CLOSED, NO_ANSWER, NOT_TRANSMITTED, Message, Part
+from app.radio._codecs._sentences import SENTENCE, clock_of, fields_of, point_of
+from app.radio._codecs._values import id_number, unknown
+from app.radio._codecs.base import Codec, Output, Packet
 
 _LONGEST_FRAME = 4200
 # An ETX can be missing, so the start of anything else also ends a frame.

@@ -12,7 +12,7 @@ from msgspec import Meta, Struct
 from app.domain.chains import Heads, Reason
 from app.domain.neighbours import Linking
 from app.domain.trust import Revocation
-from app.sync.packing import Packed
+from app.sync._protocol.packing import Packed
 
 MEDIA_TYPE = "application/x-campale"
 MAX_MESSAGE = 72 * 2**20

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from app.domain.language import _
 from app.domain.signals import Delivery, Kind, Signal
-from app.radio.codecs import _lrrp
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._outgoing import (
+from app.radio._codecs import _lrrp
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._outgoing import (
     LINK_CLOSED,
     Message,
     Part,
@@ -16,9 +16,9 @@ from app.radio.codecs._outgoing import (
     numbered,
     one_line,
 )
-from app.radio.codecs._recent import Recent, remember
-from app.radio.codecs._values import id_number, unknown
-from app.radio.codecs.base import Codec, Output, Packet
+from app.radio._codecs._recent import Recent, remember
+from app.radio._codecs._values import id_number, unknown
+from app.radio._codecs.base import Codec, Output, Packet
 
 LRRP_PORT, ARS_PORT, TMS_PORT = 4001, 4005, 4007
 _HIGHEST_ID = 16_776_415

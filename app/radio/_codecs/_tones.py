@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.radio.codecs._g711 import Samples
+from app.radio._codecs._g711 import Samples
 
 SYMBOLS = "0123456789AE"
 REPEAT = "E"

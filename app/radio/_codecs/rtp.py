@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from app.radio.codecs._g711 import Law, Samples, compress, expand
+from app.radio._codecs._g711 import Law, Samples, compress, expand
 
 __all__ = ["RATE", "Datagram", "Gap", "Law", "Stream", "packets", "parse"]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from app.domain.chains import Reason, Run, Shelf, missing
-from app.sync import messages
-from app.sync.messages import (
+from app.sync._protocol import messages
+from app.sync._protocol.messages import (
     BATCH_BYTES,
     MAX_PLAIN,
     Answer,
@@ -21,7 +21,7 @@ from app.sync.messages import (
     decode,
     encode,
 )
-from app.sync.packing import pack, unpack
+from app.sync._protocol.packing import pack, unpack
 
 
 class Host(Shelf, Protocol):

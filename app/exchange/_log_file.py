@@ -15,7 +15,7 @@ from app.exchange._grid import ROWS_PER_REPORT, excerpt, located, phase
 from app.exchange._log_columns import COLUMNS, EXERCISE, EXERCISE_MARK, JSON_ONLY
 from app.exchange._log_form import Captions
 from app.exchange._log_reader import EntryReader, withdrawal
-from app.exchange.tables import (
+from app.exchange._tables import (
     Format,
     Problems,
     Row,

@@ -3,9 +3,9 @@
 import re
 
 from app.domain.signals import Kind, Signal
-from app.radio.codecs._sentences import LONGEST, SENTENCE, clock_of, fields_of, point_of
-from app.radio.codecs._values import unknown
-from app.radio.codecs.base import Codec, Output, Packet
+from app.radio._codecs._sentences import LONGEST, SENTENCE, clock_of, fields_of, point_of
+from app.radio._codecs._values import unknown
+from app.radio._codecs.base import Codec, Output, Packet
 
 _SENTENCE = re.compile(SENTENCE)
 _SILENCE = 15.0

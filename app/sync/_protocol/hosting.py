@@ -13,9 +13,9 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 
-from app.sync import answering, messages
-from app.sync.answering import Host
-from app.sync.messages import MAX_MESSAGE, MAX_PLAIN, Answer, Ask, Denial, Denied, Route
+from app.sync._protocol import answering, messages
+from app.sync._protocol.answering import Host
+from app.sync._protocol.messages import MAX_MESSAGE, MAX_PLAIN, Answer, Ask, Denial, Denied, Route
 
 STATUS = {
     Denial.MALFORMED: 400,

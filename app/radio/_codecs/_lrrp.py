@@ -2,8 +2,8 @@
 
 from app.domain.coordinates import Point
 from app.domain.signals import Kind, Signal
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._values import fix, instant
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._values import fix, instant
 
 _REQUEST_ID = bytes.fromhex("2204 00000001")
 _PERIOD = 60

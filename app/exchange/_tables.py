@@ -28,7 +28,7 @@ from app.exchange._grid import (
 )
 from app.exchange._headings import Vocabulary, continuation
 from app.exchange._loading import header_row, likeliest, load
-from app.exchange._records import Column, Preview, Problems, Row, Table, Value
+from app.exchange._records import Column, Problems, Row, Table, Value
 from app.exchange._rows import IsCaption, RowReader
 from app.exchange._xlsx_writer import CELL_LIMIT, Worksheet, pieces, write_workbook
 
@@ -38,20 +38,17 @@ __all__ = [
     "IsCaption",
     "Nested",
     "Number",
-    "Preview",
     "Problems",
     "Row",
     "Table",
     "Value",
     "format_of",
-    "preview_table",
     "read_table",
     "write_json_lines",
     "write_table",
 ]
 
 _T = TypeVar("_T")
-_PREVIEW_ROWS = 20
 # Valid inside a JSON string, but many tools would end the line there.
 _LINE_SEPARATORS = ("\x85", "\u2028", "\u2029")
 
@@ -66,15 +63,11 @@ def read_table(
     path: Path,
     columns: Sequence[Column],
     *,
-    assigned: Mapping[str, str | None] | None = None,
     is_caption: IsCaption | None = None,
     progress: Progress = unwatched,
 ) -> Table:
-    """Read every row of a file, whatever its extension says, or raise `Refused`.
-
-    `assigned` gives some of the file's headings another key, or `None` to leave them out.
-    """
-    vocabulary = Vocabulary(columns, assigned or {})
+    """Read every row of a file, whatever its extension says, or raise `Refused`."""
+    vocabulary = Vocabulary(columns)
     warnings: list[str] = []
     grids = load(path, vocabulary, warnings, phase(progress, 0, 70))
     tables = _tables(grids, vocabulary, warnings)
@@ -90,21 +83,6 @@ def read_table(
     progress(100, 100)
     warnings += reader.warnings + reader.unknown_columns()
     return Table(tuple(rows), frozenset(reader.keys), tuple(warnings))
-
-
-def preview_table(
-    path: Path, columns: Sequence[Column], *, assigned: Mapping[str, str | None] | None = None
-) -> Preview:
-    """The headings and first rows, even if a required column is missing or appears twice."""
-    vocabulary = Vocabulary(columns, assigned or {})
-    grid = likeliest(load(path, vocabulary, [], unwatched), vocabulary)
-    headings = tuple(heading.strip() for heading in header_row(grid, vocabulary)[1])
-    first = 0 if grid.headings is not None else vocabulary.find(grid) + 1
-    rows = tuple(
-        (*cells, *[""] * (len(headings) - len(cells)))
-        for _line, cells in grid.rows[first : first + _PREVIEW_ROWS]
-    )
-    return Preview(headings, tuple(map(vocabulary.key, headings)), rows)
 
 
 def format_of(path: Path) -> Format:

@@ -7,8 +7,16 @@ from app.domain.log import Event
 from app.post import Post
 from app.sync import links
 from app.sync._inventory import inventory
+from app.sync._protocol.messages import (
+    Chunk,
+    Denial,
+    Denied,
+    FilesAnswer,
+    FilesAsk,
+    Place,
+    Standing,
+)
 from app.sync.links import Refusal
-from app.sync.messages import Chunk, Denial, Denied, FilesAnswer, FilesAsk, Place, Standing
 
 
 class SeatHost:

@@ -10,7 +10,7 @@ from operator import xor
 
 from app.domain.coordinates import Point
 from app.domain.times import SECOND
-from app.radio.codecs._values import fix, instant
+from app.radio._codecs._values import fix, instant
 
 LONGEST = 256
 SENTENCE = rb"\$(?P<body>[ -#%%-)+-~]{1,%d})\*(?P<checksum>[0-9A-Fa-f]{2})" % (LONGEST - 4)

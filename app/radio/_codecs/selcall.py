@@ -10,10 +10,10 @@ import numpy as np
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.signals import Kind, Protocol, Signal
-from app.radio.codecs import rtp
-from app.radio.codecs._g711 import Samples
-from app.radio.codecs._tones import MAX_TONES, REPEAT, SYMBOLS, TOLERANCE, Detector, Heard
-from app.radio.codecs.base import Codec, Output, Packet
+from app.radio._codecs import rtp
+from app.radio._codecs._g711 import Samples
+from app.radio._codecs._tones import MAX_TONES, REPEAT, SYMBOLS, TOLERANCE, Detector, Heard
+from app.radio._codecs.base import Codec, Output, Packet
 from app.radio.settings import LinkSettings
 
 

@@ -2,8 +2,8 @@
 
 from app.domain.coordinates import Point
 from app.domain.signals import Kind, Signal
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._values import fix
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._values import fix
 
 _SHORT, _LONG, _LOCATION_REPORT = 0, 1, 3
 _EMERGENCY, _STATUS_KEY = 2, 4

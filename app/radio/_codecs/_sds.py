@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from app.domain.language import _
 from app.domain.signals import Delivery, Kind, Signal
-from app.radio.codecs import _lip
-from app.radio.codecs._bits import Bits, Malformed
-from app.radio.codecs._outgoing import one_line, respell
-from app.radio.codecs._sds_text import LATIN_1, UCS_2, Text, read_text
+from app.radio._codecs import _lip
+from app.radio._codecs._bits import Bits, Malformed
+from app.radio._codecs._outgoing import one_line, respell
+from app.radio._codecs._sds_text import LATIN_1, UCS_2, Text, read_text
 
 DATA_SERVICE, STATUS_SERVICE = 12, 13
 SHORT_REPORTS = range(0x7C00, 0x8000)

@@ -10,9 +10,19 @@ from app.domain.progress import Progress
 from app.post import Post
 from app.sync import links
 from app.sync._inventory import inventory
-from app.sync.exchange import Outcome, Wire, ask
+from app.sync._protocol.asking import Wire, ask
+from app.sync._protocol.messages import (
+    CHUNK,
+    MAX_FILES,
+    Chunk,
+    Denial,
+    FilesAnswer,
+    FilesAsk,
+    Place,
+    Route,
+)
+from app.sync.exchange import Outcome
 from app.sync.links import SERVER
-from app.sync.messages import CHUNK, MAX_FILES, Chunk, Denial, FilesAnswer, FilesAsk, Place, Route
 from app.sync.trouble import LinkFailed
 
 _SMALLEST = 2**14

@@ -17,7 +17,7 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric.types import CertificatePublicKeyTypes
 
-from app.sync.messages import MAX_MESSAGE, MEDIA_TYPE, Denial
+from app.sync._protocol.messages import MAX_MESSAGE, MEDIA_TYPE, Denial
 from app.sync.trouble import LinkFailed, Outage, Trouble
 
 _CONNECT_SECONDS = 10
