@@ -103,11 +103,8 @@ def show(session: Session, title: str | None, which: str, role: str) -> None:
         return
     run = _run(session, which)
     steps = steps_of(run, session.post.now(), role and _role(run.procedure, role))
-    rows = [
-        [e.key, _(_STANDINGS[e.standing]), _deadline(e), e.who, e.task.duty.text] for e in steps
-    ]
     session.warn(*run.shortfalls())
-    session.answer(_said(run, steps), f"{_console.table([_row(run)])}\n{_console.table(rows)}")
+    session.answer(_said(run, steps), _told(run, steps))
 
 
 @procedure.command(help=N_("Avvia una procedura."))
@@ -166,9 +163,10 @@ def do(
     with session.writing() as post:
         where = _step(_run(session, which), step)
         if undo:
-            _answer(session, post.runs.withdraw(*where))
+            done = post.runs.withdraw(*where)
         else:
-            _answer(session, post.runs.do(*where, dict(values), note, time=session.time(at)))
+            done = post.runs.do(*where, dict(values), note, time=session.time(at))
+        _answer(session, done, step)
 
 
 @procedure.command(help=N_("Salta un passo, con un motivo."))
@@ -178,7 +176,7 @@ def do(
 @click.pass_obj
 def skip(session: Session, step: str, reason: str, which: str) -> None:
     with session.writing() as post:
-        _answer(session, post.runs.skip(*_step(_run(session, which), step), reason))
+        _answer(session, post.runs.skip(*_step(_run(session, which), step), reason), step)
 
 
 @procedure.command("phase", help=N_("Cambia fase. PHASE è il suo nome o il suo numero."))
@@ -311,10 +309,18 @@ def _choose(label: str, names: list[str]) -> Refused:
     return Refused(message.format(label=label, names=", ".join(names) or "–"))
 
 
-def _answer(session: Session, done: Done[Run]) -> None:
+def _answer(session: Session, done: Done[Run], step: str = "") -> None:
+    """It names the step that was marked: a mistyped number would otherwise go unnoticed."""
     session.warn(*done.warnings)
-    run = done.value
-    session.answer(_said(run, steps_of(run, session.post.now())), _console.table([_row(run)]))
+    run, steps = done.value, steps_of(done.value, session.post.now())
+    session.answer(_said(run, steps), _told(run, [e for e in steps if e.key == step.strip()]))
+
+
+def _told(run: Run, steps: list[RunStep]) -> str:
+    rows = [
+        [e.key, _(_STANDINGS[e.standing]), _deadline(e), e.who, e.task.duty.text] for e in steps
+    ]
+    return "\n".join(_console.table(each) for each in ([_row(run)], rows) if each)
 
 
 def _row(run: Run) -> list[str]:

@@ -38,7 +38,7 @@ def test_a_run_from_start_to_record(campale, post, clock, tmp_path):
         "late",
     )
     procedure("role", "Presidio territoriale", "Anna Neri")
-    procedure("do", "1.1", "--at", "07:54")
+    assert "Avvisa la Prefettura" in campale.run("procedure", "do", "1.1", "--at", "07:54").out
     procedure("skip", "1.2", "--reason", "non c'è")
     procedure("do", "1.2", "--undo")
     [step] = [e for e in procedure("do", "1.3", "Livello=120")["steps"] if e["step"] == "1.3"]

@@ -39,6 +39,8 @@ def test_a_drill_from_start_to_print(me, post, clock):
     me.type("Rio")
     me.press("Tab", "Space", "Return", "P")
     me.write("Anna Neri")
+    assert me.focus.accessibleName() == "Presidio territoriale"
+    me.press("Ctrl+Return")
     clock.advance(7.5)
     me.notice_news()
     assert "Restano\n1:52:30" in me.sees
@@ -67,7 +69,7 @@ def test_a_drill_from_start_to_print(me, post, clock):
         me.type(address)
         me.press("Tab", "End", "Tab", "3", "Return")
     assert "Righe: 2 (Via Po, Via Roma)" in me.sees
-    me.press("Return", "5", "Tab", "Down", "Return")
+    me.press("Return", "5", "Return", "Down", "Return")
     assert page(me).shortfalls.text() == "Persone in squadra: 5, ne servono almeno 7"
     me.press("Ctrl+Tab", "End", "Del", "Down", "Return", "End")
     me.write(" 1")

@@ -1,6 +1,6 @@
 """The questions that a run asks, in the side panel."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -56,6 +56,26 @@ def fit(editor: Editor) -> None:
             field.returnPressed.connect(editor.try_to_confirm)
 
 
+def _ask_in_turn(editor: Editor, keys: Sequence[str]) -> None:
+    """Enter goes on to the next of these that is empty, and confirms only when none follows.
+
+    Were the form to close sooner, the next answer would be typed into the list of steps, where a
+    space marks one as done.
+    """
+
+    def entered(position: int) -> None:
+        if empty := [key for key in keys[position + 1 :] if not editor.values[key].strip()]:
+            _start_at(editor, empty[0])
+        else:
+            editor.try_to_confirm()
+
+    for position, key in enumerate(keys):
+        field = editor.fields[key]
+        assert isinstance(field, Field | Pick)
+        field.returnPressed.disconnect()
+        field.returnPressed.connect(partial(entered, position))
+
+
 class Questions:
     """An editor's kind names its run, whose text never changes, and so fixes its fields."""
 
@@ -73,7 +93,10 @@ class Questions:
             changed = {k: name for k, name in typed.items() if name != run.people.get(k, "")}
             return partial(self._runs.fill, run.id, changed)
 
-        editor = self._open(f"run-people.{run.id}", _("Registra"), fields)
+        roles = [each.key for each in run.procedure.roles]
+        editor = self._open(
+            f"run-people.{run.id}", _("Registra"), fields, _in_turn_note(roles), in_turn=roles
+        )
         editor.begin("", _("Persone nei ruoli"), run.people, plan)
         _start_at(editor, first)
 
@@ -204,11 +227,13 @@ class Questions:
 
         def fields() -> dict[str, Input]:
             # No key of a procedure has a colon, so none is taken for the note or the time.
-            return {**_inputs(single, ":"), **_note_and_time()}
+            return {**_inputs(single, ":"), "time": time_field(), "note": Field(_("Nota"))}
 
         kind = ".".join(("run-step", run.id, *given))
         watch = partial(_check, single, prefix=":")
-        editor = self._open(kind, _("Passo fatto"), fields, watch=watch)
+        editor = self._open(
+            kind, _("Passo fatto"), fields, _in_turn_note(given), watch=watch, in_turn=list(given)
+        )
         editor.begin(step.key, task.duty.text, given, plan)
         _start_at(editor, next(iter(given), "time"))
 
@@ -238,9 +263,11 @@ class Questions:
         fields: Callable[[], Mapping[str, Input]],
         note: str = "",
         watch: Callable[[Editor, str], object] | None = None,
+        in_turn: Sequence[str] = (),
     ) -> Editor:
         def wire(editor: Editor) -> None:
             fit(editor)
+            _ask_in_turn(editor, in_turn)
             if watch:
                 editor.edited.connect(partial(watch, editor))
 
@@ -256,6 +283,10 @@ class Questions:
         then, self._then = self._then, None
         if then and self._panels.isVisible():
             then()
+
+
+def _in_turn_note(keys: Sized) -> str:
+    return _("Invio va avanti; Ctrl+Invio conferma.") * (len(keys) > 1)
 
 
 def _note_and_time() -> dict[str, Input]:
