@@ -33,7 +33,7 @@ _TITLE = Style(12, 14, bold=True)
 _LARGE = Style(14, 18, bold=True)
 _BOX = Style(12, 14)
 _SIDE_BY_SIDE = 8
-_LINES_FOR_A_PEN = 5
+_LINES_FOR_A_PEN, _SPARE_LINES, _MOST_LINES = 5, 3, 40
 _CHECKLIST = {"Fatto": 32, "Passo": 280, "Quando": 70, "Ora": 45, "Nome": 85}
 
 
@@ -104,14 +104,17 @@ def add_list(
     """A part of a list is not held to the least number of rows that the whole must have."""
     size = len(value.columns)
     filled = [[*row, *[""] * size][:size] for row in rows]
-    filled = filled or [[""] * size] * (_LINES_FOR_A_PEN * for_a_pen)
-    empty = BLANK if for_a_pen else Span("–", BODY)
+    wanted = min((value.least or 0) * whole + _SPARE_LINES, _MOST_LINES)
+    filled = filled or [[""] * size] * (max(_LINES_FOR_A_PEN, wanted) * for_a_pen)
     for start in range(0, size, _SIDE_BY_SIDE):
         part = value.columns[start : start + _SIDE_BY_SIDE]
         cells = (
             [
                 [Span(str(n), SMALL)],
-                *([Span(t, BODY) if t else empty] for t in row[start : start + _SIDE_BY_SIDE]),
+                *(
+                    [Span(text, BODY) if text else _unfilled(column, for_a_pen)]
+                    for column, text in zip(part, row[start:], strict=False)
+                ),
             ]
             for n, row in enumerate(filled, 1)
         )
@@ -121,6 +124,16 @@ def add_list(
         said = Span("  ·  ".join(f"{name}: {count}" for name, count in counts), STRONG)
         short = labelled("►", shortfall(value, "", rows) * whole)
         flow.add(strip((WIDTH,), [[said, *lines(MARK, short)]]))
+
+
+def _unfilled(column: Column, for_a_pen: bool) -> Span:
+    if not for_a_pen:
+        return Span("–", BODY)
+    return Span(_boxes_to_tick(column.options), SMALL) if column.options else BLANK
+
+
+def _boxes_to_tick(options: Sequence[str]) -> str:
+    return "    ".join(f"☐\xa0{each}" for each in options)
 
 
 def _widths(columns: Sequence[Column]) -> dict[str, int]:
@@ -160,7 +173,7 @@ def _add_fields(flow: Flow, values: Sequence[tuple[Value | Column, str]]) -> Non
 def _field(what: Value | Column, text: str) -> list[Span]:
     label, written = field(what.name.upper(), text)
     if not text and what.options:
-        written = Span("    ".join(f"☐\xa0{each}" for each in what.options), BODY)
+        written = Span(_boxes_to_tick(what.options), BODY)
     short = shortfall(what, text) if isinstance(what, Value) else ""
     hint = what.hint if isinstance(what, Value) and not text else ""
     return [label, written, *lines(MARK, labelled("►", short)), *lines(SMALL, hint)]

@@ -137,6 +137,16 @@ def test_each_vehicle_has_a_sheet_with_its_own_crew(post):
         procedures.papers(post, run, ["altro"])
 
 
+def test_a_list_for_a_pen_has_room_for_its_least_and_shows_its_choices(post):
+    team = read_procedure(
+        "Titolo: Nave\n[Ruoli]\na: A\n[Dati]\nb: Squadra | elenco: Nome; Nuota (sì/no) | almeno 7\n"
+        "[Fase: F]\nRuolo: a\n- Parti\n[Stampa: Imbarco]\nDati: b"
+    )
+    paper = procedures.papers(post, post.runs.start(team).value.id)
+    for each in (paper, procedures.checklist(post, team)):
+        assert text_of(each.content).lower().count("☐ sì ☐ no") == 10
+
+
 def test_the_widest_file_stays_on_the_page(post):
     long = "W" * 150
     columns = "; ".join(f"Colonna {n} (numero)" if n % 2 else "Uguale" for n in range(20))
