@@ -203,6 +203,7 @@ def _plan(
         raise Refused("\n".join(proposal.lapsed))
     if not session.post.readiness.read().modules:
         session.warn(_("Il quadro della prontezza è vuoto: riempilo con «import readiness»."))
+    session.warn(wording.underway(proposal))
     return proposal.plan
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 from app.domain import times
 from app.domain.channels import zone_name
-from app.domain.language import N_, _
+from app.domain.language import N_, _, ngettext
 from app.domain.mobilisation import Action, Plan, Planned, Quake
-from app.domain.planner import DISTANT_HOURS
+from app.domain.planner import DISTANT_HOURS, Proposal
 from app.domain.travel import duration
 
 _Say = Callable[[str], str]
@@ -39,6 +39,16 @@ def findings(plan: Plan, say: _Say = _) -> list[str]:
     if plan.distant:
         found.append(say(_DISTANT).format(hours=DISTANT_HOURS, names=some(plan.distant, say)))
     return found
+
+
+def underway(proposal: Proposal) -> str:
+    """A plan is always a whole wave: whoever validates a second one must know of the first."""
+    said = ngettext(
+        "In questa provincia è già stato inviato un modulo: il piano si aggiunge a quello.",
+        "In questa provincia sono già stati inviati {n} moduli: il piano si aggiunge a quelli.",
+        proposal.underway,
+    )
+    return said if proposal.underway else ""
 
 
 def changes(plan: Plan, say: _Say = _) -> str:

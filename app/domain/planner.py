@@ -42,6 +42,8 @@ class Proposal(NamedTuple):
     """What could still be added, of any type, soonest first."""
     lapsed: tuple[str, ...]
     """Why some of the draft's changes could not be made. The plan's draft has the others."""
+    underway: int = 0
+    """The modules that any post has already sent to this province, and that are not back."""
 
 
 def level_of(victims: int) -> int:
@@ -79,7 +81,10 @@ def propose(
         tuple(_excesses(modules, struck, board, journeys)),
         tuple(each.name for each in modules if each.minutes > DISTANT_HOURS * 60),
     )
-    return Proposal(plan, tuple(choice.timed[each.id] for each in choice.free()), tuple(lapsed))
+    spare = tuple(choice.timed[each.id] for each in choice.free())
+    places = Counter(each.sent.to for each in board.modules.values() if each.sent)
+    underway = sum(n for place, n in places.items() if find_province(place) == draft.province)
+    return Proposal(plan, spare, tuple(lapsed), underway)
 
 
 def _crew(module: ReadyModule) -> tuple[str, str]:

@@ -149,6 +149,7 @@ def test_planning_validating_and_printing_by_command(campale, post, tmp_path):
     assert (order["number"], order["posts"]) == ("1/P1", ["PCA Amatrice"])
     assert "MO.SAF-LOM-01" in [each["name"] for each in campale("squad", "list")]
     assert campale("mobilise", "validate", *asked, "--by", "DV Gialli", "--later")["posts"] == []
+    assert "già stati inviati 3 moduli" in campale.err
     later = campale("mobilise", "send", "2", "--here")
     assert campale("mobilise", "list") == [order, later] and later["posts"] == ["PCA Amatrice"]
     campale("mobilise", "print", "1/P1", "-o", pdf)

@@ -25,7 +25,7 @@ def test_the_estimated_deaths_give_the_level():
 def test_the_national_holding_fills_the_table_with_the_soonest(post):
     declare_holding(post)
     for victims, people, count in ((0, 0, 0), (10, 339, 58), (100, 904, 139), (101, 1266, 198)):
-        plan, spare, _lapsed = post.mobilisation.plan(Draft("RI", victims))
+        plan, spare, *_rest = post.mobilisation.plan(Draft("RI", victims))
         assert (plan.people, len(plan.modules), plan.shortfalls) == (people, count, ())
         assert Counter(each.type for each in plan.modules) == needs_of(plan.level)
         slowest = {each.type: each.minutes for each in plan.modules}

@@ -54,6 +54,11 @@ def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
 
     me.press("Ctrl+Shift+B")
     assert (page.victims.text(), page.list.keys) == ("", [])
+    assert "L'ordine n. 1/P1 è validato" in me.sees
+    me.write("30")
+    me.press("Ctrl+Return")
+    assert "già stati inviati 3 moduli" in me.sees
+    me.press("Esc")
     me.click("Ordini")
     assert page_of(me).list.items[0].badge == "Senza posto"
     me.press("Ctrl+M", "Ctrl+Return")
@@ -68,6 +73,7 @@ def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
     me.press("Space", "Ctrl+Return")
     assert not any(each.sent for each in post.readiness.all())
     assert "Ancora fuori sede: 0 moduli" in page_of(me).text.toPlainText()
+    assert page_of(me).list.items[0].badge == "Rientrati"
 
 
 def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):

@@ -99,6 +99,8 @@ class Orders(ReadinessPage):
             return None
         plan = order.issued.plan
         badge, tone = (_("Moduli attesi"), "green") if order.posts else (_("Senza posto"), "amber")
+        if self.ready.modules and not self._away(key):
+            badge, tone = _("Rientrati"), "grey"
         title = joined(_title(order), zone_name(plan.draft.province))
         when = naming.when(order.issued.time, now)
         return Item(key, title, plan_naming.totals(plan), badge, tone, when)
@@ -128,11 +130,11 @@ class Orders(ReadinessPage):
         return ngettext("{n} ordine", "{n} ordini", len(self._orders)) if self._orders else ""
 
     def actions_for(self, key: str) -> list[Action]:
-        return [
-            Action(_("Stampa"), self.print),
+        while_away = [
             Action(_("Scegli il posto colpito"), self.edit),
-            *[Action(_("Sono rientrati tutti…"), self._ask_if_back)] * bool(self._away(key)),
+            Action(_("Sono rientrati tutti…"), self._ask_if_back),
         ]
+        return [Action(_("Stampa"), self.print), *(while_away if self._away(key) else ())]
 
     def other_actions(self) -> list[Action]:
         return []

@@ -126,7 +126,7 @@ class PlanPage(Screen):
             if self._looking:  # What is on show may be the plan for an earlier keystroke.
                 self.validate()
             elif self.proposal and self.proposal.plan.modules and self.isVisible():
-                self.validation.begin(self.proposal.plan, posts)
+                self.validation.begin(self.proposal, posts)
                 self.panels.open(self.validation)
 
         self.desk.reader.submit(self.desk.post.mobilisation.posts, begin, self.desk.report)
@@ -281,7 +281,7 @@ class PlanPage(Screen):
             if said:
                 self.remark.say(shortened(" ".join(said), _LONGEST_REMARK), "amber")
             self.heading.setText(plan_naming.totals(plan))
-            text = plan_naming.described(plan)
+            text = plan_naming.described(plan, wording.underway(found))
         if text != self.text.toPlainText():
             self.text.setPlainText(text)
         self._show_list()
@@ -381,5 +381,7 @@ class PlanPage(Screen):
     def _validated(self, order: Order) -> None:
         """The victims go, or the same keys would send a second wave."""
         self._set(_Typed(self._typed.province))
+        said = _("L'ordine n. {number} è validato: lo trovi in «Ordini».")
+        self.remark.say(said.format(number=order.issued.number), "green")
         if self.isVisible():
             print_order(self.shell, order)

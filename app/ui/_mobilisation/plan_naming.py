@@ -11,15 +11,16 @@ from app.post._mobilisation import needs_of
 from app.ui._board.naming import when
 from app.ui._kit.items import Item
 from app.ui._kit.prose import joined
+from app.ui._mobilisation.readiness_wording import TYPE_NAMES
 
 _AT_ONCE = 60
 
 
 def introduction() -> str:
     return _(
-        "Le vittime stimate danno il livello: 1 se nessuna, 2 fino a 10, 3 fino a 100, 4 oltre. "
-        "Campale non le stima.\n\nIl piano sceglie i moduli in prontezza immediata che arrivano "
-        "prima. Nulla parte finché non lo validi."
+        "Il piano sceglie i moduli in prontezza immediata che arrivano prima. Nulla parte finché "
+        "non lo validi.\n\nLivello 1: nessuna vittima\nLivello 2: da 1 a 10\n"
+        "Livello 3: da 11 a 100\nLivello 4: più di 100\n\nCampale non stima le vittime."
     )
 
 
@@ -39,6 +40,7 @@ def module_item(plan: Plan, module: Planned, now: int) -> Item:
         _("{people} unità").format(people=module.people),
         _("parte entro {time}").format(time=duration(module.delay)) * late,
         _("aggiunto a mano") * added,
+        TYPE_NAMES.get(module.type, ""),
     )
     arrival = _("arrivo {time}").format(time=when(module.arrival(now), now))
     return Item(
@@ -51,17 +53,21 @@ def module_item(plan: Plan, module: Planned, now: int) -> Item:
     )
 
 
-def described(plan: Plan) -> str:
+def described(plan: Plan, underway: str = "") -> str:
     """What needs weighing comes first."""
     needs, found = needs_of(plan.level), Counter(each.type for each in plan.modules)
     counts = [
-        _("{type}: {found} su {needed}").format(type=kind, found=found[kind], needed=needed)
+        joined(
+            _("{type}: {found} su {needed}").format(type=kind, found=found[kind], needed=needed),
+            TYPE_NAMES.get(kind, ""),
+        )
         for kind, needed in {**needs, **{k: 0 for k in found if k not in needs}}.items()
     ]
     quake, regional = plan.draft.quake, [each.name for each in plan.regional]
+    warnings = [underway] * bool(underway) + wording.findings(plan)
     sections = {
         _("Evento INGV"): [wording.quake_title(quake)] if quake else [],
-        _("Avvertenze"): wording.findings(plan) or [_("Nessuna.")],
+        _("Avvertenze"): warnings or [_("Nessuna.")],
         _("Modifiche al piano"): [wording.changes(plan)],
         _("Tempi"): [_(wording.ESTIMATE) * plan.estimated],
         _("Dispositivo"): [_(wording.FIRST_LEVEL) * (plan.level == 1), *counts],

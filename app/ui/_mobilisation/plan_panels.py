@@ -7,12 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame
 
+from app.domain._plan_wording import underway
 from app.domain.board import Done
 from app.domain.channels import zone_name
 from app.domain.emergencies import Emergency
 from app.domain.errors import CampaleError
 from app.domain.language import _, ngettext
 from app.domain.mobilisation import Order, Plan, Quake
+from app.domain.planner import Proposal
 from app.domain.times import full_label
 from app.exchange.travel import UNIT_NAMES, Unit, export_travel, import_travel
 from app.post import Imported
@@ -127,17 +129,19 @@ class Validation(Form):
     def __init__(self, desk: Desk, close: _Close) -> None:
         super().__init__(desk, _("Valida e stampa"), "card")
         self._plan: Plan | None = None
-        self.summary = Paragraph()
+        self.summary, self.underway = Paragraph(), Remark()
         self.signer = SignerBox(desk, _("Chi valida"))
         self.post = Choice(_("Posto che attende i moduli"))
         note = Paragraph(_("L'ordine resta nel diario, e i moduli non sono più pronti."), "muted")
-        form = column(self.summary, self.signer, captioned(self.post), note, STRETCH)
+        form = column(self.summary, self.underway, self.signer, captioned(self.post), note, STRETCH)
         heading = title_row(Elided(_("Valida l'ordine"), "heading"), close)
         self.lay_out(heading, (scrolling(form), 1), self.error, self.button, margin=10)
         self.setFocusProxy(self.signer)
         self.confirm_on_enter(self.signer.name, self.signer.pin, self.signer.reason)
 
-    def begin(self, plan: Plan, posts: list[Emergency]) -> None:
+    def begin(self, proposal: Proposal, posts: list[Emergency]) -> None:
+        plan = proposal.plan
+        self.underway.say(underway(proposal), "amber")
         self._plan, struck = plan, struck_post(posts, plan.draft.province)
         self.summary.setText(f"{zone_name(plan.draft.province)}\n{totals(plan)}")
         self.signer.reset()
