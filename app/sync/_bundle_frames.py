@@ -4,6 +4,7 @@ import os
 import struct
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from enum import IntEnum
 from hashlib import sha256
 from pathlib import Path
@@ -50,6 +51,15 @@ def damaged(path: Path) -> Damaged:
         "Chiedi di esportarlo di nuovo."
     )
     return Damaged(message.format(path=path))
+
+
+def is_bundle(path: Path) -> bool:
+    """By its first bytes, whatever its name."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(MAGIC)) == MAGIC
+    return False
 
 
 class Passphrase:

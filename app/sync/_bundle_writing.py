@@ -20,7 +20,7 @@ from app.domain.progress import Progress
 from app.post import Post
 from app.sync import links
 from app.sync._bundle_contents import HASH_SIZE, Batch, Bundle, Manifest, TooLarge, too_large
-from app.sync._bundle_frames import PIECE, Damaged, FrameWriter, Kind, Passphrase
+from app.sync._bundle_frames import PIECE, Damaged, FrameWriter, Kind, Passphrase, is_bundle
 from app.sync._protocol import messages
 from app.sync._protocol.messages import BATCH_BYTES, BATCH_EVENTS
 from app.sync._protocol.packing import pack
@@ -80,9 +80,15 @@ class Export:
         return written
 
     def _refuse_to_destroy(self, path: Path) -> None:
-        """A bundle is replaced only if what it brings is in the new one, or was written here."""
+        """Only a bundle is replaced, and only if it was written here or the new one has it all."""
         if not path.exists():
             return
+        if path.is_file() and path.stat().st_size and not is_bundle(path):
+            message = _(
+                "{path} esiste già e non è un pacchetto di Campale. "
+                "Scegli un altro nome, oppure eliminalo."
+            )
+            raise Refused(message.format(path=path))
         try:
             old = Bundle(path, self._passphrase).check(lambda _d, _t: self._step(0))
         except Damaged:

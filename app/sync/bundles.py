@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from app.domain.text import clean_name, fold
 from app.post import Post
 from app.sync import links
 from app.sync._bundle_contents import Bundle, Contents, Manifest
-from app.sync._bundle_frames import MAGIC, Passphrase, PassphraseNeeded
+from app.sync._bundle_frames import Passphrase, PassphraseNeeded, is_bundle
 from app.sync._bundle_writing import Export, Written
 from app.sync.trouble import why_refused
 
@@ -73,15 +72,6 @@ class UnknownSender(Refused):
             message.format(post=preview.post_name, tag=preview.tag, fingerprint=preview.fingerprint)
         )
         self.preview = preview
-
-
-def is_bundle(path: Path) -> bool:
-    """By its first bytes, whatever its name."""
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(len(MAGIC)) == MAGIC
-    return False
 
 
 def write(

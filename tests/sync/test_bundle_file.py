@@ -171,6 +171,18 @@ def test_a_bundle_is_replaced_only_when_nothing_is_lost(post, stick, laptop):
     assert bundles.inspect(post, stick).post_name == "DOA Rieti"
 
 
+def test_a_file_that_is_not_a_bundle_is_replaced_only_if_empty(post, tmp_path):
+    path = tmp_path / "copia.zip"
+    post.care.back_up(path)
+    backup = path.read_bytes()
+    with pytest.raises(Refused, match="esiste già e non è un pacchetto"):
+        bundles.write(post, path)
+    assert path.read_bytes() == backup
+    path.write_bytes(b"")
+    bundles.write(post, path)
+    assert bundles.is_bundle(path)
+
+
 def test_a_seat_can_answer_on_the_stick_that_it_has_just_read(post, stick, laptop):
     blank = laptop()
     bundles.read(blank, stick, trust=True)
