@@ -76,6 +76,24 @@ def test_an_officer_plans_changes_validates_and_prints_by_keyboard(me, post):
     assert page_of(me).list.items[0].badge == "Rientrati"
 
 
+def test_tab_takes_two_letters_for_the_province_that_has_them(me):
+    def after_tab(name, text):
+        field = me.tab_to(name)
+        me.replace(text)
+        me.press("Tab")
+        return field.text()
+
+    me.press("Ctrl+Shift+B")
+    meant = {"RI": "Rieti (RI)", "ca": "Cagliari (CA)", "MO": "Modena (MO)", "rim": "Rimini (RN)"}
+    assert {text: after_tab("Provincia colpita", text) for text in meant} == meant
+    me.press("Ctrl+Tab", "Ctrl+N")
+    assert [after_tab("Comando", text) for text in ("BA", "PE", "CR")] == [
+        "Bari",
+        "Pescara",
+        "Cremona",
+    ]
+
+
 def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):
     declare(post, "MO.SAF-TOS-01 FI")
     with set_up(tmp_path / "other", clock, "Comando Firenze") as other:

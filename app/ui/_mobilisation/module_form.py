@@ -20,6 +20,7 @@ from app.domain.readiness import (
 from app.ui._desk import Desk
 from app.ui._editor import Editor, Input, Panels, Values, Work
 from app.ui._kit.controls import Check, Choice, Field
+from app.ui._mobilisation.province_field import ProvinceField
 from app.ui._mobilisation.readiness_wording import TYPE_NAMES, level_name
 
 
@@ -69,8 +70,9 @@ def _card(values: Values, people: int | None) -> ModuleCard:
 
 def _fields(*, new: bool) -> dict[str, Input]:
     """What changes from shift to shift comes first, once the module is there."""
-    comando, kind = Field(_("Comando"), _("La provincia")), Field(_("Tipo"), _("Dalla sigla"))
-    comando.offer(sorted(each.name for each in COMANDI.values()))
+    names = {code: each.name for code, each in COMANDI.items()}
+    comando = ProvinceField(_("Comando"), _("La provincia"), names)
+    kind = Field(_("Tipo"), _("Dalla sigla"))
     kind.offer(list(TYPE_NAMES))
     level = Choice(_("Prontezza"), [(level_name(each), each.value) for each in Level])
     identity = {"name": Field(_("Sigla"), "MO.SOCC-PIE-01"), "comando": comando}

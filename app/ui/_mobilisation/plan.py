@@ -34,6 +34,7 @@ from app.ui._kit.layouts import STRETCH, box, captioned, column, framed, row, sc
 from app.ui._mobilisation import plan_naming
 from app.ui._mobilisation.orders import print_order
 from app.ui._mobilisation.plan_panels import QuakeChooser, TravelPanel, Validation
+from app.ui._mobilisation.province_field import ProvinceField
 from app.ui._screen import Screen, Shell
 
 if TYPE_CHECKING:
@@ -61,8 +62,8 @@ class PlanPage(Screen):
         self._looking = self._again = False
         self._ready = ReadinessBoard()
         self._timer = QTimer(self, interval=_POLL_MS)
-        self.province = Field(_("Provincia colpita"), _("Rieti, RI"))
-        self.province.offer([zone_name(code) for e in REGIONS.values() for code in e.provinces])
+        names = {code: zone_name(code) for each in REGIONS.values() for code in each.provinces}
+        self.province = ProvinceField(_("Provincia colpita"), _("Rieti, RI"), names)
         self.victims = Field(_("Vittime stimate"))
         views = (_("Nel piano"), "modules"), (_("Regione colpita"), "regional")
         self.view = Choice(_("Mostra"), [*views, (_("Da aggiungere"), "spare")])
