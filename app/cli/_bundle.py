@@ -150,6 +150,3 @@ def _ask_to_accept(session: Session, why: str, preview: "Preview", *, other_post
     _console.to_errors(f"{said}\n{_('Accettare? Scrivi sì o no.')}")
     if fold(sys.stdin.readline()) not in ("s", "si", "y", "yes"):
         raise Refused(_("Mittente non accettato. Nulla è stato importato."))
-
-
-COMMANDS: list[click.Command] = [bundle]

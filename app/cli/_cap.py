@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 cap = Group("cap", help=N_("Le richieste e i bollettini CAP di altre sale, e i loro feed."))
 feed = Group("feed", help=N_("I feed Atom o RSS da cui questo PC riceve messaggi CAP."))
-COMMANDS: list[click.Command] = [cap]
 
 _SHORT_ID = 8
 

@@ -8,6 +8,7 @@ from msgspec.structs import asdict, replace
 
 from app.cli import _console, _values
 from app.cli._parsing import Group, option
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.domain.board import Done
 from app.domain.channels import (
@@ -21,7 +22,6 @@ from app.domain.channels import (
 from app.domain.language import N_, _
 
 channel = Group("channel", help=N_("I canali radio e il piano radio dell'emergenza."))
-COMMANDS: list[click.Command] = [channel]
 
 
 def _details(command: Callable[..., None]) -> Callable[..., None]:
@@ -106,21 +106,13 @@ def unplan(session: Session, name: str) -> None:
 
 
 @channel.command("print", help=N_("Stampa il piano radio in PDF."))
-@option(
-    "-o",
-    "--output",
-    type=_values.path,
-    required=True,
-    metavar="FILE",
-    help=N_("Il PDF da scrivere."),
-)
+@pdf_option
 @click.pass_obj
 def print_plan(session: Session, output: Path) -> None:
     from app.reports import jobs
 
     printout = jobs.make(session.post, jobs.Order(jobs.What.RADIO_PLAN), session.progress)
-    pdf = session.saved(output, jobs.save(session.post, printout, output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, printout, output)
 
 
 def _answer(session: Session, done: Done[ListedChannel]) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from app.cli import _values
+from app.cli._exchange import output_option
 from app.cli._parsing import Command, option
 from app.cli._session import Session
 from app.domain.errors import CampaleError
@@ -96,14 +97,7 @@ def _as_lines(checkup: "Checkup") -> list[str]:
 @click.command(
     cls=Command, help=N_("Scrive un file per l'assistenza, senza testi del diario né chiavi.")
 )
-@option(
-    "-o",
-    "--output",
-    type=_values.path,
-    required=True,
-    metavar="FILE",
-    help=N_("Il file da scrivere."),
-)
+@output_option
 @click.pass_obj
 def diagnostics(session: Session, output: Path) -> None:
     from app.checkup.diagnostics import save

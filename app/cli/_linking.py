@@ -313,6 +313,3 @@ def drop(session: Session, name: str) -> None:
     _service(session).drop(bytes.fromhex(found[0].link))
     text = _("La postazione {tag} è esclusa su questo PC. Un nuovo abbinamento la riammette.")
     session.answer(_seat_json(found[0]), text.format(tag=found[0].label))
-
-
-COMMANDS: list[click.Command] = [join, sync, link, seat]

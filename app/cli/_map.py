@@ -23,7 +23,6 @@ from app.domain.text import fold
 from app.exchange._refusals import checked_suffix
 
 area = Group("area", help=N_("Le zone e i siti della mappa: zone rosse, campi base, cancelli."))
-COMMANDS: list[click.Command] = [area]
 
 _SHORT_ID = 8
 _kind = _values.one_of(AREA_NAMES)

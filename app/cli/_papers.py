@@ -36,7 +36,6 @@ _IMPORTED = N_("Contatti importati: {imported}. Già presenti: {skipped}.")
 meeting = Group("meeting", help=N_("L'agenda delle riunioni."))
 activity = Group("activity", help=N_("Le attività in corso e previste."))
 contact = Group("contact", help=N_("La rubrica telefonica."))
-COMMANDS: list[click.Command] = [meeting, activity, contact]
 
 _notes = option("--notes", default="", metavar="TEXT", help=N_("Le note."))
 _reason = option("--reason", default="", metavar="TEXT", help=N_("Il motivo."))

@@ -22,7 +22,6 @@ from app.domain.neighbours import Neighbour, Reach
 _SHORT_ID = 8
 
 post = Group("post", help=N_("Gli altri posti di comando: situazione, messaggi, interventi."))
-COMMANDS: list[click.Command] = [post]
 
 _only = option("--post", "only", metavar="NAME", help=N_("Solo quel posto di comando."))
 

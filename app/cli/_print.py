@@ -1,4 +1,4 @@
-"""The diario, the forces or the interventions as a PDF."""
+"""`print`: the diario, the board's lists or the wall's papers as a PDF."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import click
 from app.cli import _values
 from app.cli._parsing import Command, incompatible, option
 from app.cli._posts import find_post
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.domain.language import N_
 
@@ -31,14 +32,7 @@ _COMPATIBLE = ({"--chronological", "--day"}, {"--chronological", "--all"})
 @option("--post", "other", metavar="NAME", help=N_("Di un altro posto di comando."))
 @option("--personal", is_flag=True, help=N_("Con interventi e persone, anche i dati personali."))
 @option("--images", is_flag=True, help=N_("Aggiunge in coda le immagini allegate."))
-@option(
-    "-o",
-    "--output",
-    type=_values.path,
-    required=True,
-    metavar="FILE",
-    help=N_("Il PDF da scrivere."),
-)
+@pdf_option
 @click.pass_obj
 def print_diario(
     session: Session,
@@ -90,5 +84,4 @@ def print_diario(
         intervention=intervention or "",
         emergency=emergency,
     )
-    pdf = session.saved(output, jobs.save(post, jobs.make(post, order, session.progress), output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, jobs.make(post, order, session.progress), output)

@@ -25,7 +25,6 @@ from app.domain.signals import Protocol
 from app.radio.settings import LinkSettings
 
 radio = Group("radio", help=N_("Le radio: collegamenti, codici di stato e traffico."))
-COMMANDS: list[click.Command] = [radio]
 _only_for = option(
     "--protocol", "chosen", type=spoken, metavar="P", help=N_("Solo per questo protocollo.")
 )

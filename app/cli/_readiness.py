@@ -9,6 +9,7 @@ from msgspec.structs import asdict, replace
 from app.cli import _console, _values
 from app.cli._exchange import export_file, import_file, output_option, say_imported, say_saved
 from app.cli._parsing import Group, option
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.domain import times
 from app.domain._readiness_search import ModuleIndex
@@ -156,17 +157,15 @@ def list_holdings(session: Session, region: str | None) -> None:
 @readiness.command("print", help=N_("Stampa il quadro della prontezza in PDF."))
 @_search
 @_level
-@output_option
+@pdf_option
 @click.pass_obj
 def print_board(session: Session, search: str, level: str | None, output: Path) -> None:
-    from app.reports import jobs
     from app.reports.readiness import board
 
     only = {each.id for each in _chosen(session, search, level)}
     choice = " ".join(filter(None, (search, level and LEVEL_LABELS[parse_level(level)])))
     printout = board(session.post, only, choice, session.progress)
-    pdf = session.saved(output, jobs.save(session.post, printout, output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, printout, output)
 
 
 def _chosen(session: Session, search: str, level: str | None) -> list[ReadyModule]:

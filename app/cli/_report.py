@@ -136,6 +136,3 @@ def _list(session: Session) -> None:
     ]
     rows = [(e.label, period(e, _), _("Tutti i posti") * e.all_posts) for e in issues]
     session.answer(value, _console.table(rows) if rows else _("Nessun rapporto emesso."))
-
-
-COMMANDS: list[click.Command] = [report]

@@ -317,6 +317,3 @@ def _kept_apart(kept: "KeptApart") -> dict[str, str]:
         "type": Header.decode(kept.event.header).type,
         "body": kept.event.body.decode(errors="replace"),
     }
-
-
-COMMANDS: list[click.Command] = [server]

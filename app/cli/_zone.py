@@ -6,6 +6,7 @@ import click
 
 from app.cli import _console, _values
 from app.cli._parsing import Group, option
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.cli._squads import at_option
 from app.domain import times
@@ -18,7 +19,6 @@ from app.domain.zone_party import find_visitors
 from app.domain.zone_watch import companions, gone_out, head_counts, squad_of, timing
 
 zone = Group("zone", help=N_("Il controllo degli accessi in zona rossa."))
-COMMANDS: list[click.Command] = [zone]
 
 _who = click.argument("who")
 _group = option("--group", is_flag=True, help=N_("Anche chi è entrato insieme."))
@@ -94,22 +94,14 @@ def list_people(session: Session, everything: bool) -> None:
 
 @zone.command("print", help=N_("Stampa chi è dentro, con ingressi e uscite del giorno."))
 @option("--day", metavar="DAY", help=N_("Solo un giorno: oggi, ieri o 12/03/2026."))
-@option(
-    "-o",
-    "--output",
-    type=_values.path,
-    required=True,
-    metavar="FILE",
-    help=N_("Il PDF da scrivere."),
-)
+@pdf_option
 @click.pass_obj
 def print_list(session: Session, day: str | None, output: Path) -> None:
     from app.reports import jobs
 
     post = session.post
     order = jobs.Order(jobs.What.ZONE, day=None if day is None else _values.day(day, post.now()))
-    pdf = session.saved(output, jobs.save(post, jobs.make(post, order, session.progress), output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, jobs.make(post, order, session.progress), output)
 
 
 def _ids(board: Board, who: str, group: bool) -> list[str]:

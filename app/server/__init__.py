@@ -2,5 +2,7 @@
 
 from app.server._administration import KeptApart, Member
 from app.server._server import Server
+from app.sync._protocol.invitations import Invitation
+from app.sync._protocol.messages import Denied, Route
 
-__all__ = ["KeptApart", "Member", "Server"]
+__all__ = ["Denied", "Invitation", "KeptApart", "Member", "Route", "Server"]
