@@ -26,6 +26,8 @@ _FIRST_TOWNS = 12
 _SMALL_AREA = 80
 _FAR = [(n, n) for n in (0, 6, 14, 24, 36)]
 _NUMBERS_LISTED = 3
+# More lines than this would hide the signs that they lead to.
+_MOST_TIED = 24
 _CLEAR_OF_THE_EDGE = 24
 # A lone point is shown with the town around it.
 _CLOSEST = 14.5
@@ -196,9 +198,12 @@ class _Scene:
                 at = view.pixel(geometry.centre(area.shape))
                 if self._holds(at):
                     room.label(at, _FAR, area.name, _STRONG)
+        crowded = []
         for sign, at, text, style in placed:
-            if text:
-                room.label(at, (sign.reach, (sign.reach[0] + 5, sign.reach[1] + 4)), text, style)
+            if text and not room.label(at, [sign.reach], text, style):
+                crowded.append((at, sign.reach, text, style))
+        for each in crowded[:_MOST_TIED]:
+            room.label_afar(*each)
         for name in names:
             if name not in towns:
                 room.label((name.x, name.y), _FAR[:2], name.text, _NAMES[name.rank], _NAME_GREY)
@@ -206,8 +211,11 @@ class _Scene:
     def _caption(self, group: Cluster) -> str:
         first = group.first
         if first.age is None:
-            few = len(group.members) <= _NUMBERS_LISTED
-            return ", ".join(each.label for each in group.members) if few else ""
+            named = group.members
+            if len(named) > _NUMBERS_LISTED:
+                named = [each for each in named if each.urgent][:_NUMBERS_LISTED]
+            others = len(group.members) - len(named)
+            return ", ".join(each.label for each in named) + f" +{others}" * bool(named and others)
         # Paper outlives "five minutes ago".
         then = self._now - first.age
         same_day = times.day_of(then) == times.day_of(self._now)

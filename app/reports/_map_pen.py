@@ -1,5 +1,6 @@
 """Drawing on a map: from the top left, in black, with words that keep clear of each other."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -18,6 +19,9 @@ BLACK, WHITE = 0.0, 1.0
 _CELL = 24
 _LONGEST_LABEL = 130
 _AROUND = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (1, 1), (-1, -1), (-1, 1))
+_AFAR = (6, 14, 24, 36, 50, 70)
+# A tie would rather be this many times longer than run over a symbol or a word.
+_CROSSING = 6
 _HATCH_GAP = 5
 
 
@@ -137,21 +141,48 @@ class Room:
 
     def label(
         self, at: Spot, reaches: Iterable[Spot], text: str, style: Style, grey: float = BLACK
-    ) -> None:
+    ) -> bool:
         """Beside what reaches that far from `at`, or on it for no reach. Left out if no room."""
         text = clip(text, style, _LONGEST_LABEL)
+        if free := self._free_for(at, reaches, text, style):
+            self._write(min(free, key=self._shunned.meet), text, style, grey)
+        return bool(free)
+
+    def label_afar(self, at: Spot, reach: Spot, text: str, style: Style) -> None:
+        """For a symbol in a crowd: outside it, on the tie that crosses least."""
+
+        def tie(box: Box) -> list[Spot]:
+            x, y = min(max(at[0], box[0]), box[2]) - at[0], min(max(at[1], box[1]), box[3]) - at[1]
+            length = math.hypot(x, y)
+            steps = (*range(round(min(reach)), math.ceil(length), 2), length)
+            return [(at[0] + x * each / length, at[1] + y * each / length) for each in steps]
+
+        def cost(box: Box) -> int:
+            spots = tie(box)
+            return len(spots) + _CROSSING * sum(self._taken.meet(around(e, 1, 1)) for e in spots)
+
+        text = clip(text, style, _LONGEST_LABEL)
+        reaches = [(reach[0] + across, reach[1] + down) for across in _AFAR for down in _AFAR]
+        if free := self._free_for(at, reaches, text, style):
+            spots = tie(box := min(free, key=cost))
+            self._pen.paths([(spots[0], spots[-1])], Line(0.5))
+            self._write(box, text, style, BLACK)
+            for each in spots:
+                self.take(around(each, 0.5, 0.5))
+
+    def _free_for(self, at: Spot, reaches: Iterable[Spot], text: str, style: Style) -> list[Box]:
         across, down = measure(text, style) / 2 + 1, style.size / 2 + 0.5
         spots = (
             (at[0] + dx * (x + across + 0.2), at[1] + dy * (y + down + 0.2))
             for x, y in reaches
             for dx, dy in (_AROUND if x or y else ((0, 0), (0, -2), (0, 2)))
         )
-        free = [each for each in spots if self.is_free(around(each, across, down))]
-        if free:
-            spot = min(free, key=lambda each: self._shunned.meet(around(each, across, down)))
-            self.take(box := around(spot, across, down))
-            self._pen.box(box, None, WHITE)
-            self._pen.text(spot, text, style, grey, 0.5)
+        return [box for e in dict.fromkeys(spots) if self.is_free(box := around(e, across, down))]
+
+    def _write(self, box: Box, text: str, style: Style, grey: float) -> None:
+        self.take(box)
+        self._pen.box(box, None, WHITE)
+        self._pen.text(((box[0] + box[2]) / 2, (box[1] + box[3]) / 2), text, style, grey, 0.5)
 
 
 class _Boxes:

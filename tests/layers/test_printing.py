@@ -65,3 +65,14 @@ def test_a_ruler_on_the_paper_agrees_with_the_scale(post, paper, bounds, size):
     ratio = int(re.search(r"Scala 1:([\d.]+)", text_of(printout))[1].replace(".", ""))
     side = distance(Point(*SQUARE[0]), Point(*SQUARE[1]))
     assert across * 0.0254 / 72 * ratio == pytest.approx(side, rel=0.035)
+
+
+def test_a_crowd_keeps_its_names_and_its_urgent_numbers(post, clock):
+    for n, priority in enumerate((Priority.URGENT, *[Priority.ORDINARY] * 4)):
+        post.interventions.take(Request(address=f"via {n}", point=INSIDE, priority=priority))
+    for n in range(10, 22):
+        post.squads.check_in(Card(f"APS {n}", radios=(str(n),)))
+    fixes = {str(n): Fix(str(n), clock(), INSIDE) for n in range(10, 22)}
+    text = text_of(map_printout(post, fixes=fixes))
+    wanted = ("P1-0001 +4", *(f"APS {n} (08:00)" for n in range(10, 22)))
+    assert [each for each in wanted if each not in text] == []
