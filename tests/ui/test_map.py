@@ -24,7 +24,7 @@ from app.domain.signals import Kind, Protocol, Signal
 from app.domain.squads import Card
 from app.domain.times import DAY, MINUTE
 from app.exchange.board import Subject, import_file
-from app.post._basemap import outlines
+from app.post._basemap import names, outlines
 from app.post.places import comune_at
 from app.ui._keys import Key
 from app.ui._kit.theme import ALARM
@@ -82,10 +82,14 @@ def test_the_mouse_moves_selects_measures_and_starts_a_request(sit_at, exercise)
         if t.picture.width() > 10
     ]
     assert len(boxes) > 15
+    buttons = [QRectF(QPointF(*box[:2]), QPointF(*box[2:])) for box in view.order().covered]
+    assert len(buttons) == 3 and not any(a.intersects(b) for a in boxes for b in buttons)
     assert not any(a.adjusted(1, 1, -1, -1).intersects(b) for a, b in combinations(boxes, 2))
 
     crowd, zoom = max(view.scene.signs, key=lambda sign: len(sign.members)), view.viewport.zoom
+    me.screen.things.list.scrollToBottom()
     click(me, crowd.members[0].point)
+    assert me.screen.things.list.verticalScrollBar().value() == 0
     assert view.viewport.zoom > zoom + 1
     assert f"Nel gruppo: {len(crowd.members)}" in me.sees
 
@@ -249,6 +253,13 @@ def test_news_shows_but_moves_neither_view_nor_selection(me, post, clock):
     assert (view.viewport.centre, view.viewport.zoom) == before[:2]
     assert me.focus.accessibleName() == "Squadre e furgone"
 
+    me.window.workplace.mayday._map.click()
+    me.settle()
+    assert card(me).startswith("SAF 1\nChiamata di emergenza in corso.")
+    assert "Amatrice" in {name.text for name in names(view.viewport)}
+    me.press("F12")
+    assert "SAF 1" in shown(view), "it stays in sight once the call is taken"
+
 
 def test_a_file_of_tiles_is_chosen_remembered_and_calmly_missed(me, post, sit_at, tmp_path):
     tiles = mbtiles(tmp_path / "a.mbtiles", {(1, 1, 0): picture("red")}, attribution="<i>Prova</i>")
@@ -306,6 +317,8 @@ def test_a_map_first_seen_empty_shows_what_has_come_at_the_next_visit(me, post):
     assert distance(view.viewport.centre, TOWN) < 20
     me.until(lambda: me.screen.things.list.items)
     assert "12/03/2025" in me.screen.things.list.items[0].aside
+    me.other("Stampa in A3")
+    assert "1 pagina A3" in me.sees
 
 
 def test_english_has_its_own_decimal_marks_but_paper_stays_italian(post):

@@ -51,6 +51,8 @@ class AreaTools(Panels):
 
     dismissed = Signal()
     """Its list was closed."""
+    wanted = Signal()
+    """It is about to show something, and should come to the front."""
 
     def __init__(self, screen: Host) -> None:
         self._shell, self._view, self.desk = screen.shell, screen.view, screen.shell.desk
@@ -78,10 +80,10 @@ class AreaTools(Panels):
 
     def other_actions(self) -> list[Action]:
         return [
-            Action(_("Importa un livello…"), lambda: self._importer.choose_file()),
-            *self._exports(lambda: ""),
             Action(_("Stampa in A4"), self.print),
             Action(_("Stampa in A3"), partial(self.print, a3=True)),
+            Action(_("Importa un livello…"), self._import),
+            *self._exports(lambda: ""),
         ]
 
     def new(self, kind: AreaKind) -> None:
@@ -252,6 +254,10 @@ class AreaTools(Panels):
 
     def _remove(self, work: Callable[[], Done[Any]]) -> None:
         self.desk.write(work, self.desk.warn_of)
+
+    def _import(self) -> None:
+        self.wanted.emit()
+        self._importer.choose_file()
 
     def _imported(self, box: Bounds) -> None:
         self.shut()

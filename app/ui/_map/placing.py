@@ -68,8 +68,11 @@ class _Room:
 class Placing:
     """Whatever is placed first has the best place."""
 
-    def __init__(self, view: Viewport, spare: float, style: Style) -> None:
-        self._spare = spare
+    def __init__(self, view: Viewport, spare: float, style: Style, covered: Sequence[Box]) -> None:
+        """No name goes where the map is `covered`."""
+        self._spare, self._covers = spare, _Room()
+        for box in covered:
+            self._covers.take(box)
         self._view, self._style, self._room = view, style, _Room()
         self.signs: list[Placed] = []
         self.texts: list[Placed] = []
@@ -163,7 +166,11 @@ class Placing:
             for right, below in ways:
                 dx, dy = offset[0] + right, offset[1] + below
                 box = _around(x + dx, y + dy, width / 2, height / 2)
-                if self._inset(box) >= edge and self._room.is_free(box):
+                if (
+                    self._inset(box) >= edge
+                    and self._room.is_free(box)
+                    and self._covers.is_free(box)
+                ):
                     self._room.take(_around(x + dx, y + dy, width / 2 + air, height / 2 + air))
                     picture = signs.text_picture(*look, ink, self._style)
                     self.texts.append(Placed(picture, x, y, dx, dy))

@@ -29,7 +29,7 @@ from app.post import _basemap as basemap
 from app.ui._kit.prose import joined
 from app.ui._map import ground
 from app.ui._map.figures import Drawn, Figure, Figures
-from app.ui._map.placing import Placed, Placing
+from app.ui._map.placing import Box, Placed, Placing
 from app.ui._map.style import AREAS, ZONES, Style
 
 if TYPE_CHECKING:
@@ -68,6 +68,8 @@ class Order(Struct, frozen=True):
     tiles: str
     spare: float
     """The pixels on each side of `view` that are out of sight until the map is dragged."""
+    covered: Sequence[Box] = ()
+    """Where the buttons are, in the pixels of `view`."""
 
 
 class Ground(Struct, frozen=True):
@@ -120,7 +122,7 @@ class Composer:
     def compose(self, order: Order) -> Scene:
         view, areas = order.view, self.areas(order)
         sites, zones = _area_markers(areas, view)
-        placing = Placing(view, order.spare, order.style)
+        placing = Placing(view, order.spare, order.style, order.covered)
         for each in _in_view(self._clusters(order, sites), order):
             placing.sign(each)
             if each.first.emergency:  # Before any other sign can take the room.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from app.domain import geometry
 from app.domain._markers import MarkerKind
@@ -21,10 +21,9 @@ from app.ui._map.finder import Finder, Spot
 from app.ui._map.legend import Legend
 from app.ui._map.scene import Thing
 from app.ui._map.things import Things, whereabouts
-from app.ui._map.view import MapView
+from app.ui._map.view import TOWN, MapView
 from app.ui._screen import Screen, Shell
 
-_TOWN = 13
 _STILL_MS = 120
 
 
@@ -49,15 +48,20 @@ class MapScreen(Screen):
         self._gathered: list[Thing] = []
         """The members of the cluster that was last clicked."""
         self._still = QTimer(self, singleShot=True, interval=_STILL_MS)
+        self.others = Button(_("Altro"), lambda: None, icon="dots-horizontal")
+        self.menu = QMenu(self)
+        self.others.setMenu(self.menu)
+        self.others.setToolTip(Key.OTHERS.label)
         tools = [
             self._tool(Key.MEASURE, _("Misura"), "ruler", self.view.measure),
             self._tool(Key.AREAS, _("Zone e siti"), "vector-polygon", self._open_areas),
             self._tool(Key.FILTER, _("Legenda"), "layers-outline", self._open_legend),
+            self.others,
         ]
         named = column(Label(_("Mappa"), "title"), self.summary, gap=0)
         below = row((self.position, 1), self.form)
         self.lay_out(
-            row((named, 1), (self.finder, 1), *tools),
+            row((named, 1), (self.finder, 2), *tools),
             (row((column(self._trouble, (self.view, 1), below, gap=6), 1), self.panels), 1),
         )
         self._wire()
@@ -90,8 +94,12 @@ class MapScreen(Screen):
             self.view.draw("point", lambda shape: self._request_at(Point(*shape.points[0])))
 
     def show_point(self, point: Point) -> None:
+        """If a squad is exactly there, as with an emergency call, it is the squad that shows."""
         self.view.show_point(point)
-        self._picked([], point)
+        if squad := self.things.squad_at(point):
+            self._picked([squad], None)
+        else:
+            self._picked([], point)
 
     def show_squad(self, id: str) -> None:
         missing = _(
@@ -113,6 +121,7 @@ class MapScreen(Screen):
     def areas(self) -> AreaTools:
         tools = AreaTools(self)
         tools.dismissed.connect(self.panels.shut)
+        tools.wanted.connect(self._open_areas)
         tools.setParent(self.panels)  # Printing does not open it.
         return tools
 
@@ -136,6 +145,8 @@ class MapScreen(Screen):
         self.view.composed.connect(self._composed)
         self.view.moved.connect(self._still.start)
         self._still.timeout.connect(self._list)
+        self._still.timeout.connect(self.things.rewind)
+        self.menu.aboutToShow.connect(self._fill_menu)
         self.things.chosen.connect(self._select)
         self.things.opened.connect(self._open)
         self.things.closed.connect(self._let_go)
@@ -146,6 +157,10 @@ class MapScreen(Screen):
         Key.SEARCH.bind(self, lambda: self.finder.setFocus(Qt.FocusReason.ShortcutFocusReason))
         Key.LIST.bind(self, self._go_to_list)
         Key.NEW.bind(self, self.new)
+        Key.OTHERS.bind(self, self.others.showMenu)
+
+    def _fill_menu(self) -> None:
+        self.menu.addActions(self.areas.menu.actions())
 
     def _request_at(self, point: Point) -> None:
         self.shell.go(Key.INTERVENTIONS, lambda screen: screen.new_at(point))
@@ -162,7 +177,7 @@ class MapScreen(Screen):
             is_squad = found.kind is MarkerKind.SQUAD
             (self.show_squad if is_squad else self.show_intervention)(found.id)
         elif found.is_town or self.view.sketch.kind:
-            self.view.show_point(found.point, _TOWN if found.is_town else None)
+            self.view.show_point(found.point, TOWN if found.is_town else None)
         else:
             self.show_point(found.point)
         if isinstance(found, Spot) and found.warnings:
@@ -180,6 +195,7 @@ class MapScreen(Screen):
         else:
             self.panels.go_home()
         self._select(thing, point)
+        self.things.rewind()
 
     def _select(self, thing: Thing | None, point: Point | None = None) -> None:
         self.view.select(thing, point)

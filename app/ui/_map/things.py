@@ -79,6 +79,13 @@ class Things(QFrame):
         self.count.setText(f"{title}: {len(things)}")
         self.list.show_keys([f"{kind}:{id}" for kind, id in things], self._item)
 
+    def rewind(self) -> None:
+        """To the selected row or else to the top, where the most important things are."""
+        if self.list.key:
+            self.list.scrollTo(self.list.currentIndex())
+        else:
+            self.list.scrollToTop()
+
     def describe(self, thing: Thing | None, point: Point | None, *, has_places: bool) -> None:
         """`point` is where the map was clicked, if not on a marker."""
         self._locate_radios()
@@ -117,6 +124,14 @@ class Things(QFrame):
             each = board.interventions.get(thing.id)
             return each.request.point if each else None
         return radio.point if (radio := self._radios.get(thing.id)) else None
+
+    def squad_at(self, point: Point) -> Thing | None:
+        """Of several that are exactly there, the one with an emergency."""
+        self._locate_radios()
+        there = (
+            m for m in self._radios.values() if m.kind is MarkerKind.SQUAD and m.point == point
+        )
+        return next((Thing(each.kind, each.id) for each in there), None)
 
     def _locate_radios(self) -> None:
         found = radio_markers(self._desk.board, self._desk.fixes, self._desk.post.now())

@@ -27,7 +27,7 @@ from app.ui._map.scene import Composer, Layer, Order, Scene, Thing
 from app.ui._map.sketch import Kind, Sketch
 from app.ui._map.style import Style
 
-STREET = 16
+STREET, TOWN = 16, 13
 _DISTRICT, _LONE_METRES = 12, 100
 _SPARE = 256
 """Pixels composed beyond each side, so that a drag does not wait for the next scene."""
@@ -93,13 +93,15 @@ class MapView(QWidget):
         self._for_want_of_things = None if extent else self._framing
 
     def show_point(self, point: Point, zoom: float | None = None) -> None:
-        """At the centre, and at least as close as a street unless `zoom` says otherwise."""
-        level = zoom or max(self.viewport.zoom, STREET)
+        """At the centre. The base map has no streets: from close up it is a blank field."""
+        level = zoom or max(self.viewport.zoom, STREET if self.tiles else TOWN)
+        self._by_keys = False  # The sight would cover what is shown.
         self._aim(lambda: Viewport.around(point, level, self.width(), self.height()))
 
     def show_bounds(self, box: Bounds, *, closest: float = 18) -> None:
         def framing() -> Viewport:
-            view = Viewport.fitting(box, self.width(), self.height(), margin=64, closest=closest)
+            size, margin = (self.width(), self.height()), min(64, self.height() / 7)
+            view = Viewport.fitting(box, *size, margin=margin, closest=closest)
             return view.zoomed(max(view.zoom, FARTHEST), view.width / 2, view.height / 2)
 
         self._aim(framing)
@@ -303,7 +305,9 @@ class MapView(QWidget):
         view = self.viewport.resized(self.width() + 2 * spare, self.height() + 2 * spare)
         style, desk = Style.current(self.devicePixelRatioF()), self.desk
         shown = (self.hidden, self.selected, self.tiles, spare)
-        return Order(view, style, desk.board, desk.fixes, desk.post.now(), *shown)
+        buttons = [each.geometry().translated(spare, spare) for each in self._buttons]
+        covered = [(each.left(), each.top(), each.right(), each.bottom()) for each in buttons]
+        return Order(view, style, desk.board, desk.fixes, desk.post.now(), *shown, covered)
 
     def _extent(self) -> Bounds | None:
         """A bulletin may cover half of Italy, and is left out."""
