@@ -1,6 +1,8 @@
 """The chart of a report's course, in fractions of its box, for the screen and for paper."""
 
+import math
 from collections.abc import Iterator, Sequence
+from datetime import time, timedelta
 from itertools import count
 
 from msgspec import Struct
@@ -11,7 +13,9 @@ from app.domain.language import N_
 from app.domain.situation import SituationReport
 
 _GRID_LINES = 4
-_TIME_LABELS = 4
+_TIME_LABELS = 5
+_MINUTES_APART = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
+_DAY_MINUTES = 24 * 60
 
 
 class Curve(Struct, frozen=True):
@@ -37,10 +41,9 @@ def charts(report: SituationReport, say: Say = str) -> list[Chart]:
         return []
     first, span = course[0].time, course[-1].time - course[0].time
     across = [(each.time - first) / span for each in course]
-    # The ends fall at odd times, and their labels would stick out.
-    inner = [each.time for each, x in zip(course, across, strict=True) if 0.1 < x < 0.9]
-    stride = max(1, -(-len(inner) // _TIME_LABELS))
-    moments = [((each - first) / span, _label(each, span)) for each in inner[::stride]]
+    marks = (((each - first) / span, label) for each, label in _marks(first, span))
+    # At the very ends a label would stick out.
+    moments = [(x, label) for x, label in marks if 0.02 < x < 0.96]
     found = []
     for series in (
         {
@@ -68,8 +71,14 @@ def _step(highest: int) -> int:
     return next(each for each in steps if each * _GRID_LINES >= highest)
 
 
-def _label(time: int, span: int) -> str:
-    moment = times.local(time)
-    if span <= times.DAY:
-        return f"{moment:%H:%M}"
-    return f"{moment:%d/%m %H:%M}" if span <= 12 * times.DAY else f"{moment:%d/%m}"
+def _marks(first: int, span: int) -> Iterator[tuple[int, str]]:
+    """Round times of the clock, evenly apart. Midnight is given as its date."""
+    least = span / _TIME_LABELS / times.MINUTE
+    apart = next((each for each in _MINUTES_APART if each >= least), _DAY_MINUTES)
+    start, last = times.day_of(first), times.day_of(first + span)
+    for number in range(0, (last - start).days + 1, math.ceil(least / _DAY_MINUTES)):
+        day = start + timedelta(number)
+        yield times.day_start(day), f"{day:%d/%m}"
+        for minute in range(apart, _DAY_MINUTES, apart):
+            clock = time(*divmod(minute, 60))
+            yield from ((each, f"{clock:%H:%M}") for each in times.readings(day, clock))

@@ -37,14 +37,17 @@ def test_screen_pdf_and_spreadsheet_have_the_same_figures(sit_at, exercise, tmp_
     me.replace("")
     me.push("Con i posti collegati")
     me.fill("Osservazioni", "<b>Piove</b>")
-    me.press("Ctrl+Tab", "End")
+    me.press("Ctrl+Tab")
+    assert not screen.events._drop.isEnabled(), "no event is chosen yet"
+    me.press("End")
+    assert screen.events._drop.isEnabled()
     last = screen.report.highlights[-1]
     me.press("Return")
     assert last not in screen.report.highlights
     exercise.interventions.take(Request("Verifica", comune="Posta"))
     me.notice_news()
-    assert "Ci sono novità" in me.sees
-    me.click("Aggiorna")
+    me.click("Ci sono novità: aggiorna")
+    assert not screen.news.isVisible() and me.focus is screen.renew
     me.press("Ctrl+Return")
     assert "Rapporto di situazione n. 2" in me.sees
     report = exercise.situation.read(exercise.situation.find("2"))

@@ -40,20 +40,32 @@ class EventsPage(QWidget):
         buttons = row(self._drop, self._restore, STRETCH)
         self.setLayout(column((framed(self.paper), 1), self._hint, buttons))
         self.paper.opened.connect(self._drop_chosen)
+        self.paper.selectionModel().selectionChanged.connect(lambda: self._offer())
+        self._offer()
 
     def show_report(self, report: SituationReport) -> None:
         self._entries = [each.entry for each in report.highlights]
         self.paper.show_rows(table_rows(t for t in tables(report, _) if t.topic is Topic.EVENTS))
+        self._offer()
 
     def allow(self, *, dropping: bool, restoring: bool) -> None:
         self._drop.setVisible(dropping)
         self._hint.setVisible(dropping)
         self._restore.setVisible(dropping and restoring)
 
-    def _drop_chosen(self) -> None:
+    @property
+    def _chosen(self) -> str | None:
         chosen = self.paper.chosen
-        if chosen and chosen.place >= 0 and self._drop.isVisible():
-            self.dropped.emit(self._entries[chosen.place])
+        return self._entries[chosen.place] if chosen and chosen.place >= 0 else None
+
+    def _offer(self) -> None:
+        if self._drop.hasFocus():
+            self.paper.setFocus()
+        self._drop.setEnabled(self._chosen is not None)
+
+    def _drop_chosen(self) -> None:
+        if self._chosen is not None and self._drop.isVisible():
+            self.dropped.emit(self._chosen)
 
 
 class MapPage(QWidget):

@@ -60,6 +60,7 @@ class SituationScreen(Screen):
         self.status, self._about = Remark(), Paragraph()
         self._past = box(column(self._about, Button(_("Nuovo rapporto"), self.new, icon="plus")))
         self.renew = Button(_("Aggiorna"), self._load, icon="refresh", bare=True)
+        self.news = Button(_("Ci sono novità: aggiorna"), self._renew, icon="refresh")
         self.issue_button = Button(_("Emetti il rapporto"), self.publish, "main")
         self.issue_button.setToolTip(Key.CONFIRM.label)
         self._stack = QStackedLayout()
@@ -154,6 +155,7 @@ class SituationScreen(Screen):
             row((self.which, 1), self.renew),
             (scrolling(column((self.form, 100), self._past, STRETCH)), 1),
             self.status,
+            self.news,
             self.issue_button,
             row((paper, 1), (sheet, 1)),
             margin=12,
@@ -186,7 +188,11 @@ class SituationScreen(Screen):
             return
         self.desk.reader.submit(self.desk.post.situation.issued, self._list, self.desk.report)
         if self.report and not (self.which.key or self._job or self._issuing):
-            self.status.say(_("Ci sono novità: «Aggiorna» le porta nel rapporto."))
+            self.news.show()
+
+    def _renew(self) -> None:
+        self.renew.setFocus()  # Or it would pass to «Emetti il rapporto».
+        self._load()
 
     def _load_if_other(self) -> None:
         if not self.which.key and self.form.choices != self._asked:
@@ -199,6 +205,7 @@ class SituationScreen(Screen):
         self._job, self._when_ready, self.report = None, None, None
         self._asked = self.form.choices
         self.status.say("")
+        self.news.hide()
         for each in (self.form, self.issue_button, self.renew):
             each.setVisible(issue is None)
         self._past.setVisible(issue is not None)
