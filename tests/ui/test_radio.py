@@ -154,6 +154,14 @@ def test_an_unknown_radio_and_code_are_taught_from_the_list(me, air, post):
     me.write("riposo")
     me.click("Togli")
     assert [each.code for each in post.radio.codes()] == [str(ON_SCENE), str(ASKS)]
+    assert "Tolto il codice 40000: a riposo." in me.sees
+    me.click("Rimettilo")
+    assert post.radio.codes()[-1].meaning is Status.RESTING
+
+    air.status("1003", ASKS)
+    me.until(lambda: "APS 3" in waiting(me))
+    me.press("Ctrl+Tab", "Ctrl+Tab", "Ctrl+Tab")
+    assert me.screen.page("messages").selected.startswith("call ")
 
 
 def test_a_text_shows_as_delivered_or_failed(me, air):
@@ -176,6 +184,8 @@ def test_a_text_shows_as_delivered_or_failed(me, air):
 
 
 def test_the_vans_gps_warns_of_a_wrong_clock(me, clock):
+    me.press("Ctrl+E")
+    assert "Nessuna radio è collegata a questo PC" in me.sees
     with Gateway(Protocol.NMEA) as gps, closing(me):
         connect(me, gps)
         gps.position("", HERE)

@@ -63,12 +63,19 @@ class CodesPage(BoardScreen):
         return ngettext("{n} codice", "{n} codici", len(self._codes))
 
     def actions_for(self, key: str) -> list[Action]:
-        code = self._codes[key]
-        remove = partial(self.desk.post.radio.map_code, code.code, None, code.protocol)
-        return [Action(_("Modifica"), self.edit), Action(_("Togli"), partial(self.run, remove))]
+        remove = partial(self._remove, self._codes[key])
+        return [Action(_("Modifica"), self.edit), Action(_("Togli"), remove)]
 
     def other_actions(self) -> list[Action]:
         return []
+
+    def _remove(self, code: Code) -> None:
+        """Its row goes at once, and with it the only note of what the number meant."""
+        map_code = partial(self.desk.post.radio.map_code, code.code, protocol=code.protocol)
+        undo = Action(_("Rimettilo"), partial(self.run, partial(map_code, code.meaning)))
+        said = _("Tolto il codice {code}: {meaning}.")
+        said = said.format(code=code.code, meaning=_(meaning_name(code.meaning)))
+        self.desk.write(partial(map_code, None), lambda _done: self.desk.notices.done(said, undo))
 
     def _read(self) -> None:
         def show(codes: list[Code]) -> None:

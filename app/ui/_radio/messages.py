@@ -10,6 +10,7 @@ from app.domain.language import _, ngettext
 from app.domain.radio import Outgoing, RadioHeard, owner_of
 from app.domain.radio_codes import Sense
 from app.domain.text import fold
+from app.radio.states import State
 from app.ui._board import naming
 from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Input, Values, Work
@@ -44,6 +45,13 @@ class MessagesPage(BoardScreen):
         self.others.hide()
         shell.calls.changed.connect(self.refresh)
 
+    def enter(self) -> None:
+        """Whoever comes here while a call waits has come for it."""
+        super().enter()
+        chosen = self._messages(self.desk.board).get(self.selected)
+        if self.panels.is_home and self.shell.calls.waiting and not isinstance(chosen, Call):
+            self.select(next(iter(self.list.keys), ""))
+
     def new(self, squad: str = "", text: str = "") -> None:
         def fields() -> dict[str, Input]:
             return {"to": Choice(_("Destinatario")), "text": Field(_("Testo"))}
@@ -61,6 +69,7 @@ class MessagesPage(BoardScreen):
         assert isinstance(choice, Choice)
         choice.offer([(_("Scegli…"), ""), *names, (_("Tutte le squadre in campo"), _ALL)])
         editor.begin(squad, _("Testo via radio"), {"to": squad, "text": text}, plan)
+        editor.warning.say(self._obstacle(has_radios=bool(names)), "amber")
         if squad:
             editor.line("text").setFocus()
 
@@ -83,7 +92,8 @@ class MessagesPage(BoardScreen):
             case Call() as call:
                 detail = wording.said(call.heard) if call.heard else _("chiama")
                 title, time = wording.caller(call.squad, call.radio), naming.when(call.since, now)
-                return Item(key, title, detail, _("In coda"), "blue", time, "blue")
+                # Not blue, which marks the chosen row.
+                return Item(key, title, detail, _("In coda"), "violet", time, "violet")
             case RadioHeard() as heard:
                 title = wording.caller(owner_of(board.squads, heard.radio), heard.radio)
                 badge = (_("Da riconoscere"), "amber") if _is_unknown(board, heard) else ("", "")
@@ -131,14 +141,22 @@ class MessagesPage(BoardScreen):
             actions.append(Action(_("Testo via radio"), partial(self.new, squad.id)))
         if message.radio:
             give = partial(teaching.give_squad, self.panels, message.radio)
-            actions.append(Action(_("Assegna la radio a una squadra"), give))
+            label = _("Riassegna la radio") if squad else _("Assegna la radio a una squadra")
+            actions.append(Action(label, give))
         if heard and (heard.status is not None or heard.text):
             give = partial(teaching.give_meaning, self.panels, heard)
-            actions.append(Action(_("Dai un significato"), give))
+            label = _("Cambia il significato") if heard.meaning else _("Dai un significato")
+            actions.append(Action(label, give))
         return actions
 
     def other_actions(self) -> list[Action]:
         return []
+
+    def _obstacle(self, *, has_radios: bool) -> str:
+        """Why no text can go out, said before one is typed."""
+        if all(each.state is State.OFF for each in self.desk.radio.states):
+            return _("Nessuna radio è collegata a questo PC: vedi «Collegamenti».")
+        return "" if has_radios else _("Nessuna squadra ha una radio: scrivila nella sua scheda.")
 
     def _messages(self, board: Board) -> dict[str, Message]:
         """The queue first, and then the newest first."""
