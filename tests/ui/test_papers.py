@@ -3,6 +3,7 @@
 from app.domain import agenda, directory, times
 from app.domain.papers import Activity, Meeting, Stage
 from app.ui._keys import Key
+from app.ui._papers.naming import distance
 from tests.post.seats import texts
 from tests.reports.reading import text_of
 from tests.ui.test_looks import faults
@@ -119,3 +120,8 @@ def test_the_telephone_list_is_imported_searched_edited_and_erased(me, post, tmp
     me.press("Ctrl+Return")
     assert [each.value.name for each in directory.listed(post.board.read())] == ["COC"]
     assert page(me).list.keys == []
+
+
+def test_the_wait_for_a_meeting_is_not_rounded_down():
+    waits = [distance(minutes * times.MINUTE, 0) for minutes in (55, 120, 295, 30 * 60 + 5)]
+    assert waits == ["tra 55 min", "tra 2 h", "tra 4 h 55 min", "tra 30 h"]

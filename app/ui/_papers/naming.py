@@ -11,6 +11,7 @@ from app.ui._kit.items import Item
 from app.ui._kit.prose import joined, labelled, paragraphs, section
 
 _FITS_THE_HEADING = 24
+_HOURS_FROM = 100
 _STAGE_TONES = {Stage.PLANNED: "grey", Stage.RUNNING: "blue", Stage.DONE: "green"}
 
 
@@ -27,8 +28,16 @@ def in_full(instant: int) -> str:
 
 def distance(instant: int, now: int) -> str:
     if instant < now:
-        return _("{span} fa").format(span=span((now - instant) // times.MINUTE))
-    return _("tra {span}").format(span=span(-((now - instant) // times.MINUTE)))
+        return _("{span} fa").format(span=_span((now - instant) // times.MINUTE))
+    return _("tra {span}").format(span=_span(-((now - instant) // times.MINUTE)))
+
+
+def _span(minutes: int) -> str:
+    """To the minute within a day: at 12:05, a meeting at 17:00 is not «in 4 h»."""
+    hours, rest = divmod(minutes, 60)
+    if rest and _HOURS_FROM <= minutes < 24 * 60:
+        return f"{_('{hours} h').format(hours=hours)} {span(rest)}"
+    return span(minutes)
 
 
 def meeting_item(kept: Kept[Meeting], now: int) -> Item:
