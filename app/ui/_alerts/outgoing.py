@@ -121,7 +121,7 @@ class Outgoing(BoardScreen):
         personal = partial(save_message, self, key, personal=True)
         return [
             Action(_("Salva il messaggio…"), partial(save_message, self, key)),
-            *[Action(_("Con il richiedente…"), personal)] * bool(caller.name or caller.phone),
+            *[Action(_("Salva con il richiedente…"), personal)] * bool(caller.name or caller.phone),
             Action(_("Esporta tutti…"), self.new),
             Action(_("Mittente e destinatari"), self.edit),
         ]
