@@ -71,7 +71,7 @@ def _fields() -> dict[str, Input]:
     stages = [(capital(_(name)), each.value) for each, name in STAGE_NAMES.items()]
     return {
         "title": Field(labels["title"]),
-        "owner": Field(labels["owner"], _("Una persona, una funzione o una squadra")),
+        "owner": Field(labels["owner"], _("Persona, funzione o squadra")),
         "deadline": Field(labels["deadline"], _("1830, domani, tra 2 ore")),
         "stage": Choice(_("Stato"), stages),
         "notes": Area(labels["notes"]),
