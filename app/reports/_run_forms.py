@@ -33,6 +33,7 @@ _TITLE = Style(12, 14, bold=True)
 _LARGE = Style(14, 18, bold=True)
 _BOX = Style(12, 14)
 _SIDE_BY_SIDE = 8
+_BOXES = 5
 _LINES_FOR_A_PEN, _SPARE_LINES, _MOST_LINES = 5, 3, 40
 _CHECKLIST = {"Fatto": 32, "Passo": 280, "Quando": 70, "Ora": 45, "Nome": 85}
 
@@ -112,7 +113,7 @@ def add_list(
             [
                 [Span(str(n), SMALL)],
                 *(
-                    [Span(text, BODY) if text else _unfilled(column, for_a_pen)]
+                    [Span(text, BODY)] if text else _unfilled(column, for_a_pen)
                     for column, text in zip(part, row[start:], strict=False)
                 ),
             ]
@@ -126,14 +127,17 @@ def add_list(
         flow.add(strip((WIDTH,), [[said, *lines(MARK, short)]]))
 
 
-def _unfilled(column: Column, for_a_pen: bool) -> Span:
+def _unfilled(column: Column, for_a_pen: bool) -> list[Span]:
     if not for_a_pen:
-        return Span("–", BODY)
-    return Span(_boxes_to_tick(column.options), SMALL) if column.options else BLANK
+        return [Span("–", BODY)]
+    if 0 < len(column.options) <= _BOXES:
+        return _boxes_to_tick(column.options, SMALL)
+    return [BLANK]
 
 
-def _boxes_to_tick(options: Sequence[str]) -> str:
-    return "    ".join(f"☐\xa0{each}" for each in options)
+def _boxes_to_tick(options: Sequence[str], style: Style) -> list[Span]:
+    """One to a line: a wrap could part a box from its word."""
+    return lines(style, *(f"☐ {each}" for each in options))
 
 
 def _widths(columns: Sequence[Column]) -> dict[str, int]:
@@ -171,12 +175,12 @@ def _add_fields(flow: Flow, values: Sequence[tuple[Value | Column, str]]) -> Non
 
 
 def _field(what: Value | Column, text: str) -> list[Span]:
-    label, written = field(what.name.upper(), text)
+    label, *written = field(what.name.upper(), text)
     if not text and what.options:
-        written = Span(_boxes_to_tick(what.options), BODY)
+        written = _boxes_to_tick(what.options, BODY)
     short = shortfall(what, text) if isinstance(what, Value) else ""
     hint = what.hint if isinstance(what, Value) and not text else ""
-    return [label, written, *lines(MARK, labelled("►", short)), *lines(SMALL, hint)]
+    return [label, *written, *lines(MARK, labelled("►", short)), *lines(SMALL, hint)]
 
 
 def _add_signatures(flow: Flow, names: Sequence[str]) -> None:
