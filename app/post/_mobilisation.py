@@ -150,9 +150,12 @@ def away_on(order: Order, board: ReadinessBoard) -> list[str]:
 
 
 def struck_post(posts: list[Emergency], province: str) -> Emergency | None:
-    """Of `Mobilisation.posts`, this one if its CODEM has that province, or the only such other."""
+    """Of `Mobilisation.posts`, the only one whose CODEM has that province.
+
+    The CON may share the struck post's CODEM, and an order cannot be withdrawn: no guessing.
+    """
     found = [each for each in posts if province_of(each) == province]
-    return found[0] if found[:1] == posts[:1] or len(found) == 1 else None
+    return found[0] if len(found) == 1 else None
 
 
 def province_of(emergency: Emergency) -> str:

@@ -94,6 +94,21 @@ def test_tab_takes_two_letters_for_the_province_that_has_them(me):
     ]
 
 
+def test_of_two_posts_in_the_struck_province_the_officer_must_choose(me, post, tmp_path, clock):
+    declare_few(post)
+    with set_up(tmp_path / "other", clock, "DOA Rieti") as other:
+        other.emergencies.open("Sisma", post.emergencies.current().codem)
+        meet(post, other)
+    me.press("Ctrl+Shift+B")
+    me.write("3")
+    me.press("Ctrl+Return")
+    me.fill("Chi valida", "DV Gialli")
+    me.press("Ctrl+Return")
+    assert "Scegli il posto che attende" in me.sees and post.mobilisation.orders() == []
+    me.press("Down", "Down", "Ctrl+Return")
+    assert [list(each.posts.values()) for each in post.mobilisation.orders()] == [["DOA Rieti"]]
+
+
 def test_a_module_sent_twice_is_told_and_settled(me, post, tmp_path, clock):
     declare(post, "MO.SAF-TOS-01 FI")
     with set_up(tmp_path / "other", clock, "Comando Firenze") as other:

@@ -11,7 +11,7 @@ from app.domain._plan_wording import underway
 from app.domain.board import Done
 from app.domain.channels import zone_name
 from app.domain.emergencies import Emergency
-from app.domain.errors import CampaleError
+from app.domain.errors import CampaleError, Refused
 from app.domain.language import _, ngettext
 from app.domain.mobilisation import Order, Plan, Quake
 from app.domain.planner import Proposal
@@ -30,6 +30,7 @@ from app.ui._kit.prose import joined
 from app.ui._mobilisation.plan_naming import totals
 
 _Close = Callable[[], object]
+_UNCHOSEN = "?"
 
 
 def post_options(posts: Sequence[Emergency]) -> list[tuple[str, str]]:
@@ -145,8 +146,9 @@ class Validation(Form):
         self._plan, struck = plan, struck_post(posts, plan.draft.province)
         self.summary.setText(f"{zone_name(plan.draft.province)}\n{totals(plan)}")
         self.signer.reset()
-        self.post.offer([*post_options(posts), (_("Da scegliere più tardi"), "")])
-        self.post.choose(struck.id if struck else "")
+        asking = [(_("Scegli il posto…"), _UNCHOSEN)] * (struck is None)
+        self.post.offer([*asking, *post_options(posts), (_("Da scegliere più tardi"), "")])
+        self.post.choose(struck.id if struck else _UNCHOSEN)
         self.error.say("")
 
     def confirm(self) -> None:
@@ -155,5 +157,8 @@ class Validation(Form):
             self.validated.emit(order.value)
 
         assert self._plan
+        if self.post.key == _UNCHOSEN:
+            self.post.setFocus()
+            raise Refused(_("Scegli il posto che attende i moduli."))
         verb = self.desk.post.mobilisation.validate
         self.submit(partial(verb, self._plan, self.signer.signer(), self.post.key), done)

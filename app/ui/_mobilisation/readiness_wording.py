@@ -88,7 +88,7 @@ def module_text(module: ReadyModule, crew_mates: list[str], now: int) -> str:
         for key, label in CONDITIONS.items()
     )
     conditions = "\n".join((_("Condizioni per partire entro 30 minuti:"), *ticks))
-    told = paragraphs({_("Aggiornato"): told_text(module.told, now)})
+    told = paragraphs({_("Ultimo aggiornamento"): told_text(module.told, now)})
     return paragraphs(why, facts, conditions, told)
 
 
