@@ -105,7 +105,7 @@ class Key(Enum):
     @property
     def label(self) -> str:
         said = self.sequences[0].toString(QKeySequence.SequenceFormat.NativeText)
-        return said.replace("Shift", _("Maiusc"))
+        return said.replace("Shift", _("Maiusc")).replace("Return", _("Invio"))
 
     @property
     def purpose(self) -> str:

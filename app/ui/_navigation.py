@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QIcon, QResizeEvent
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton
 
 from app.domain.language import N_, _
@@ -12,6 +12,8 @@ from app.ui._kit import icons
 from app.ui._kit.layouts import STRETCH, Side, column
 from app.ui._kit.theme import TOUCH, look, room
 
+_AROUND = 13
+"""A button's border and padding, and Qt's gap under the icon."""
 _PLACES = (
     (Key.DIARIO, N_("Diario"), "notebook-outline"),
     (Key.INTERVENTIONS, N_("Interventi"), "fire-alert"),
@@ -57,14 +59,16 @@ class _Place(QToolButton):
         super().changeEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Where the column is too short for both, the name stays and the icon goes."""
-        roomy = self.height() >= room(24) + self.fontMetrics().height() + 6
-        self.setIcon(self._picture if roomy else QIcon())
+        self._dress()
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), room(24) + self.fontMetrics().height() + 20)
 
     def _dress(self) -> None:
-        self._picture = icons.icon(self._icon, room(24), look.colours.frame_ink)
-        self.setIcon(self._picture)
-        self.setIconSize(QSize(room(24), room(24)))
+        """Where the column is short, the icon shrinks and the name stays whole."""
+        size = max(min(room(24), self.height() - self.fontMetrics().height() - _AROUND), 1)
+        self.setIcon(icons.icon(self._icon, room(24), look.colours.frame_ink))
+        self.setIconSize(QSize(size, size))
 
 
 class Navigation(Side):

@@ -1,5 +1,7 @@
 """What holds for every screen: it fits, reads well, and treats text as text."""
 
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor
@@ -14,6 +16,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPlainTextEdit,
     QScrollArea,
+    QToolButton,
     QWidget,
 )
 
@@ -23,9 +26,11 @@ from app.domain.people import Details
 from app.domain.posts import Signer
 from app.domain.squads import Card, Status
 from app.post import Settings
+from app.ui._frame import Header
 from app.ui._keys import Key
-from app.ui._kit import theme
+from app.ui._kit import picker, theme
 from app.ui._kit.controls import Elided
+from app.ui._printing.preview import Preview
 from app.ui._window import Next
 from app.ui._workplace import _SCREENS
 
@@ -121,6 +126,38 @@ def test_the_longest_names_do_not_stretch_any_screen(sit_at, post):
     me = sit_at(post)
     me.write("Una voce")
     assert [(stop, fault) for stop in tour(me) for fault in faults(me)] == []
+
+
+def test_large_text_cuts_no_header_summary_or_place_under_a_taskbar(sit_at, exercise):
+    me = sit_at(exercise)
+    me.press("Ctrl+9")
+    me.until(lambda: "in corso" in me.screen.overview.summary.text())
+    me.window.change_settings(text_percent=150)
+    me.window.resize(1366, 690)
+    me.settle()
+    header = me.window.findChild(Header)
+    whole = [me.screen.overview.summary, *filter(Elided.isVisible, header.findChildren(Elided))]
+    assert [each.text() for each in whole if each.width() < each.sizeHint().width()] == []
+    for place in me.window.workplace.navigation.findChildren(QToolButton):
+        assert place.iconSize().height() >= 16
+        assert place.height() >= QToolButton.sizeHint(place).height() - 3  # Qt's spare room
+
+
+def test_the_night_theme_dims_the_preview(me):
+    me.window.change_settings(theme="night")
+    me.press("Ctrl+P")
+    me.until(lambda: on_show(me, Preview) and on_show(me, Preview)[0].printout)
+    page = on_show(me, Preview)[0].viewport().grab().toImage()
+    assert 120 < page.pixelColor(page.width() // 2, 20).lightness() < 180
+
+
+def test_a_file_dialog_lists_the_usb_sticks(me, tmp_path, monkeypatch):
+    stick = tmp_path / "media" / "vvf" / "CHIAVETTA"
+    stick.mkdir(parents=True)
+    monkeypatch.setenv("USER", "vvf")
+    monkeypatch.setattr(picker, "_STICKS", [tmp_path / "media"])
+    me.press("Alt+A")
+    assert stick in [Path(each.toLocalFile()) for each in me.dialog.sidebarUrls()]
 
 
 def luminance(colour):

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -17,8 +17,10 @@ from app.ui._editor import Panels, Values, Work
 from app.ui._exporting import export_file
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Button, Check, Choice, Elided, Field, Label
+from app.ui._kit.facts import Facts
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import STRETCH, Flow, box, column, framed, row, scrolling
+from app.ui._kit.theme import look
 from app.ui._notices import Action
 from app.ui._screen import Screen, Shell
 
@@ -53,6 +55,7 @@ class BoardScreen(Screen):
         self._shown: tuple[str, str] = ("", "")
         self._actions: Sequence[Action] = ()
         self._importer: ImportPanel | None = None
+        self._came_from_list = False
         self.summary, self.heading = Elided("", "muted"), Elided("", "heading")
         self.search = Field(_("Cerca"), f"{_('Cerca')}  {Key.SEARCH.label}")
         self.view = Choice(_("Mostra"), [(view.name, key) for key, view in views.items()])
@@ -62,20 +65,19 @@ class BoardScreen(Screen):
         self.menu.aboutToShow.connect(self._fill_menu)
         self.others.setMenu(self.menu)
         self.list = ItemList(title)
-        self.text = Area(_("Scheda"), role="reading")
-        self.text.setReadOnly(True)
+        self.text = Facts(_("Scheda"))
         self.buttons = [Button("", partial(self._act, n)) for n in range(_MOST_ACTIONS)]
         self._tools = box(
             column(*filter(None, [above]), box(Flow(*self.buttons)), STRETCH, margin=10)
         )
         self.panels = Panels(self.desk, box(column(scrolling(column(self._tools))), "card"), 340)
-        named = column(Label(title, "title"), self.summary, gap=0)
+        self._named = column(Label(title, "title"), gap=0)
         card = box(column(row(self.heading, margin=8), (self.text, 1), gap=0, margin=4), "card")
         self.middle = column((row((framed(self.list), 6), (card, 5)), 1))
-        self.lay_out(
-            row((named, 5), (self.search, 2), self.view, self.new_button, self.others),
-            (row((self.middle, 1), self.panels), 1),
-        )
+        bar = row((self._named, 5), (self.search, 2), self.view, self.new_button, self.others)
+        self._top = column(bar, gap=0)
+        self.lay_out(self._top, (row((self.middle, 1), self.panels), 1))
+        self._place_summary()
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._wire()
 
@@ -112,6 +114,7 @@ class BoardScreen(Screen):
         return naming.history_text(self.history(key), self.desk.post.now())
 
     def enter(self) -> None:
+        self._came_from_list = False
         if self.panels.is_home:
             self._searched()
         (self.list if self.panels.is_home else self.panels.current).setFocus()
@@ -121,9 +124,16 @@ class BoardScreen(Screen):
         self._shown = (self._shown[0], "")
         self.refresh()
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange and self.layout():
+            self._place_summary()
+
     def back(self) -> None:
         if not self.panels.is_home:
             self.panels.shut()
+        elif self._came_from_list and self._tools.isAncestorOf(self.focusWidget()):
+            self.list.setFocus()
         elif self.search.text():
             self.search.clear()
             self._searched()
@@ -203,6 +213,12 @@ class BoardScreen(Screen):
 
         return Action(label, partial(self.export, self.list.accessibleName(), suffix, write))
 
+    def _place_summary(self) -> None:
+        """Large text leaves it too little room beside the search."""
+        for layout in (self._named, self._top):
+            layout.removeWidget(self.summary)
+        (self._top if look.scale > 1.1 else self._named).addWidget(self.summary)
+
     def _wire(self) -> None:
         self._pause.timeout.connect(self._searched)
         self.search.textEdited.connect(lambda: self._pause.start())
@@ -237,6 +253,7 @@ class BoardScreen(Screen):
             self._show_selected()
 
     def _opened(self, key: str) -> None:
+        self._came_from_list = True
         self.panels.go_home()
         (self._above or self.buttons[0]).setFocus()
 

@@ -27,7 +27,7 @@ from app.domain.entries import Line
 from app.domain.language import _
 from app.ui._diario.remarks import spoken
 from app.ui._diario.row import Columns, Row
-from app.ui._kit.rows import ENTER, ROOT, Index, as_list, draw_empty, draw_text
+from app.ui._kit.rows import ENTER, ROOT, Index, as_list, draw_empty, draw_text, keep_room_for_bar
 from app.ui._kit.theme import Colours, look, px
 
 _PICTURES_KEPT = 24
@@ -103,7 +103,7 @@ class LineList(QTableView):
         self.setShowGrid(False)
         # Qt then scrolls by moving pixels, and only the rows that come into view are drawn.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        keep_room_for_bar(self)
         self.horizontalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().hide()

@@ -177,8 +177,26 @@ class Field(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER and self._take_completion(first=self.eager):
             self.picked.emit()
-        else:
+        elif event.key() != Qt.Key.Key_Down or not self._list_all():
             super().keyPressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._list_all()
+
+    def _list_all(self) -> bool:
+        """An empty field shows all that it offers, so that a name can be chosen without typing."""
+        if self.text() or not self._offered or not self._offered.rowCount():
+            return False
+        completer = self.completer()
+        popup = completer.popup()
+        filters = completer.completionMode() == QCompleter.CompletionMode.PopupCompletion
+        if not filters or popup is None or popup.isVisible():
+            return False
+        completer.setCompletionPrefix("")
+        completer.complete()
+        return True
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         self._take_completion(first=forward)
@@ -190,7 +208,7 @@ class Field(QLineEdit):
             return False
         model, chosen = popup.model(), popup.selectionModel().selectedIndexes()
         names = [each.data() for each in chosen]
-        if first and not chosen:
+        if first and not chosen and self.text():
             names = [model.index(row, 0).data() for row in range(model.rowCount())]
             start = fold(self.text())
             meant = [name for name in names if self.eager or fold(name).startswith(start)]

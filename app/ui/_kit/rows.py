@@ -64,6 +64,14 @@ def draw_empty(view: QAbstractItemView, text: str) -> None:
         painter.drawText(view.viewport().rect().adjusted(16, 0, -16, 0), flags, text)
 
 
+def keep_room_for_bar(view: QAbstractItemView) -> None:
+    """The rows' width never changes, and the handle shows only when there is more to see."""
+    view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+    bar = view.verticalScrollBar()
+    bar.setEnabled(False)
+    bar.rangeChanged.connect(lambda least, most: bar.setEnabled(most > least))
+
+
 def as_list(view: QAbstractItemView, name: str) -> None:
     """What all our lists share."""
     view.setAccessibleName(name)

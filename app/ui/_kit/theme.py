@@ -127,6 +127,8 @@ def _font(pixels: int, strong: bool) -> QFont:
 
 def apply(application: QApplication, name: str, percent: int) -> None:
     look.colours, look.scale = (NIGHT if name == "night" else DAY), percent / 100
+    # From one sheet to another, Qt restyles each widget again for every one of its ancestors.
+    application.setStyleSheet("")
     application.setFont(font())
     application.setPalette(_palette(look.colours))
     application.setStyleSheet(_style_sheet(look.colours))
@@ -177,6 +179,9 @@ def _style_sheet(c: Colours) -> str:
     QFrame[role="frame"] {{ background: {c.frame}; }}
     QFrame[role="frame"] QLabel {{ color: {c.frame_ink}; }}
     QFrame[role="frame"] QLabel[role="muted"] {{ color: {c.frame_muted}; font-size: {px(12)}px; }}
+    Header[role="frame"] QLabel[role=""] {{ font-size: {room(14)}px; }}
+    Header[role="frame"] QLabel[role="title"] {{ font-size: {room(19)}px; }}
+    Header[role="frame"] QLabel[role="muted"] {{ font-size: {room(12)}px; }}
     QFrame[role="frame"] QLabel[pill] {{ font-size: {room(12)}px; font-weight: 600;
         padding: 4px 10px; border-radius: 11px; background: {c.frame_chosen}; }}
     QFrame[role="frame"] QLabel[pill="alarm"] {{ color: {ALARM.ink}; background: {ALARM.ground}; }}
@@ -185,7 +190,7 @@ def _style_sheet(c: Colours) -> str:
     QFrame[role="mayday"] {{ background: {ALARM.ground}; border: 3px solid {ALARM.ground}; }}
     QFrame[role="mayday"][lit="true"] {{ border-color: {CAUTION.ground}; }}
     QFrame[role="mayday"] QLabel {{ color: {ALARM.ink}; }}
-    QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 5px 0;
+    QToolButton[role="place"] {{ color: {c.frame_muted}; font-size: {room(12)}px; padding: 2px 0;
         border: 2px solid transparent; border-radius: 8px; }}
     QToolButton[role="place"]:hover {{ color: {c.frame_ink}; border-color: {c.frame_chosen}; }}
     QToolButton[role="place"]:checked {{ color: {c.frame_ink}; background: {c.frame_chosen}; }}
@@ -225,6 +230,8 @@ def _style_sheet(c: Colours) -> str:
         min-height: {inner - 2}px; }}
     QPlainTextEdit:focus {{ border: 2px solid {c.accent}; padding: 3px 5px; }}
     QComboBox QLineEdit:focus {{ border: none; padding: 0; min-height: 0; }}
+    QLineEdit:disabled, QComboBox:disabled {{ color: {c.muted}; background: {c.chip};
+        border-color: {c.rule}; }}
     QLineEdit[wrong="true"] {{ border-color: {c.red.ink}; background: {c.red.ground}; }}
     QPlainTextEdit[role="entry"] {{ border: none; padding: 0; font-size: {px(16)}px; }}
     QPlainTextEdit[role="reading"] {{ border-color: transparent; }}
@@ -239,7 +246,7 @@ def _style_sheet(c: Colours) -> str:
     Preview[role="list"] {{ border: 2px solid transparent; }}
     Preview[role="list"]:focus {{ border-color: {c.accent}; }}
     QMenu {{ background: {c.card}; color: {c.ink}; border: 1px solid {c.outline}; }}
-    QMenu::item {{ min-height: {TOUCH}px; padding: 0 18px; }}
+    QMenu::item {{ min-height: {TOUCH}px; padding: 0 32px 0 18px; }}
     QMenu::item:selected {{ background: {c.accent}; color: {c.on_accent}; }}
     QPushButton::menu-indicator {{ image: none; width: 0; }}
     QScrollBar {{ background: transparent; }}
@@ -247,6 +254,7 @@ def _style_sheet(c: Colours) -> str:
     QScrollBar:horizontal {{ height: 14px; }}
     QScrollBar::handle {{ background: {c.outline}; border-radius: 4px; margin: 3px;
         min-height: {TOUCH}px; }}
+    QScrollBar::handle:disabled {{ background: transparent; }}
     QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
     QProgressBar {{ background: {c.card}; border: 1px solid {c.outline}; border-radius: 4px;

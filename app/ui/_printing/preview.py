@@ -15,12 +15,13 @@ from app.reports import pages
 from app.reports.jobs import Printout
 from app.ui._desk import Desk
 from app.ui._job import Job
-from app.ui._kit.rows import ROOT, Index, as_list, draw_empty
-from app.ui._kit.theme import look, px
+from app.ui._kit.rows import ROOT, Index, as_list, draw_empty, keep_room_for_bar
+from app.ui._kit.theme import NIGHT, look, px
 
 _A4 = QSizeF(595, 842)
 _MARGIN = 10
 _KEPT = 4
+_NIGHT_SHADE = QColor(0, 0, 0, 96)
 
 
 def page_image(content: bytes, index: int, scale: float) -> QImage:
@@ -58,6 +59,8 @@ class _Painter(QStyledItemDelegate):
         if image := self._preview.image(index.row()):
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawImage(page, image)
+        if look.colours is NIGHT:  # White paper dazzles in a dark van.
+            painter.fillRect(page, _NIGHT_SHADE)
 
 
 class Preview(QListView):
@@ -79,7 +82,7 @@ class Preview(QListView):
         self.setModel(self._model)
         self.setItemDelegate(_Painter(self))
         self.setUniformItemSizes(True)
-        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        keep_room_for_bar(self)
 
     @property
     def page_count(self) -> int:
