@@ -2,6 +2,9 @@
 
 import json
 
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
 from app.domain.interventions import Caller, Priority, Request, State
 from app.domain.people import Details, PersonState
 from app.domain.squads import Card, Status
@@ -105,6 +108,44 @@ def test_a_busy_squad_gets_a_warning_and_a_queue(sit_at, post):
     assert [item.badge for item in me.screen.list.items] == ["Sul posto", "Assegnato"]
     me.click("Togli APS 1")
     assert [item.badge for item in me.screen.list.items] == ["In attesa", "Sul posto"]
+
+
+def test_a_squad_is_assigned_by_mouse_alone_and_the_free_ones_come_first(sit_at, post):
+    for name in ("APS 1", "APS 2"):
+        post.squads.check_in(Card(name))
+    post.squads.set_status("APS 1", Status.RESTING)
+    post.interventions.take(Request(address="via Uno"))
+    me = sit_at(post)
+    me.press("Ctrl+2", "Ctrl+G", "Down", "Tab")
+    field = me.screen.assigning.squad
+    assert field.text() == ""
+    QTest.mouseClick(field, Qt.MouseButton.LeftButton)
+    me.click_row(field.completer().popup(), 0)
+    me.click("Assegna")
+    assert me.screen.list.items[0].detail == "APS 2"
+
+
+def test_escape_goes_back_to_the_list_before_it_leaves_the_screen(sit_at, post):
+    post.interventions.take(Request(address="via Uno"))
+    me = sit_at(post)
+    me.press("Ctrl+2", "Return", "Esc")
+    assert me.focus.accessibleName() == "Interventi"
+    me.press("Esc")
+    assert me.screen is me.diario
+
+
+def test_the_card_marks_its_names_and_tells_a_request_in_one_line(sit_at, post, clock):
+    clock.set("2026-03-12T09:00")
+    post.interventions.take(Request(address="via Uno", description="<b>Crollo"))
+    me = sit_at(post)
+    me.press("Ctrl+2")
+    document = me.screen.text.document()
+    blocks = [document.findBlockByNumber(n) for n in range(document.blockCount())]
+    marked = [each.text()[: mark.length] for each in blocks for mark in each.layout().formats()]
+    assert (marked[0], *marked[-3:]) == ("Stato:", "Rapporto:", "CRONOLOGIA", "09:00")
+    assert blocks[-1].text() == (
+        "09:00  Richiesta ricevuta. Indirizzo: via Uno. Descrizione: <b>Crollo."
+    )
 
 
 def test_transfer_reopening_call_back_and_the_paperwork_lists(sit_at, post, clock):

@@ -73,7 +73,8 @@ class _Assigning(Form):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, _("Assegna"))
         self.intervention = ""
-        self.squad, self.free = Field(_("Squadra da assegnare")), Remark()
+        self.squad = Field(_("Squadra da assegnare"), _("Scrivi, o tocca per l'elenco"))
+        self.free = Remark()
         self.confirm_on_enter(self.squad)
         self.lay_out(captioned(self.squad, self.free), row(self.button), self.error, margin=0)
         self.setFocusProxy(self.squad)
@@ -84,7 +85,7 @@ class _Assigning(Form):
             self.error.say("")
         present = [squad for squad in self.desk.board.squads.values() if squad.present]
         free = [s.name for s in present if s.status is Status.AVAILABLE and not s.queue]
-        self.squad.offer([squad.name for squad in present])
+        self.squad.offer(list(dict.fromkeys([*free, *(squad.name for squad in present)])))
         named = first_few([shortened(name, 30) for name in free], _FREE_SHOWN)
         self.free.say(
             _("Libere: {names}").format(names=named) if free else _("Nessuna squadra è libera.")

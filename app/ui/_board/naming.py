@@ -1,6 +1,7 @@
 """Squads, interventions and people as rows of a list, and as text to read."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from app.domain import times
 from app.domain._area_wording import coordinates, zone_names
@@ -239,12 +240,12 @@ def person_text(board: Board, person: Person) -> str:
 
 
 def history_text(steps: Sequence[Step], now: int) -> str:
-    superseded = _("(superato)")
-    said = (
-        f"{when(s.time, now)}  {s.text} {superseded * s.superseded}".rstrip()
-        for s in reversed(steps)
-    )
-    return "\n".join([_("CRONOLOGIA"), *said]) if steps else ""
+    """Newest first. What was recorded in one go shares a line, in its own order."""
+    superseded, lines = _("(superato)"), []
+    for (time, _by), together in groupby(steps, lambda step: (step.time, step.by)):
+        said = (f"{step.text} {superseded * step.superseded}".rstrip() for step in together)
+        lines.append(f"{when(time, now)}  {' '.join(said)}")
+    return "\n".join([_("CRONOLOGIA"), *reversed(lines)]) if steps else ""
 
 
 def _moment(instant: int | None) -> str:
