@@ -227,3 +227,12 @@ def test_the_page_tells_of_twin_seals_forks_and_what_was_kept_apart(
     assert "<b>Dopo</b>" not in texts(post)
     me.settle()
     assert list(faults(me)) == []
+
+
+def test_the_exercise_says_at_once_that_it_has_no_links(sit_at, exercise):
+    me = sit_at(exercise)
+    me.press("Ctrl+0", "Return")
+    page = me.screen
+    assert "L'esercitazione inventata resta su questo PC" in me.sees
+    assert not any(each.isEnabled() for each in (page.server, page.seats, page.stick))
+    assert me.window.isVisible()

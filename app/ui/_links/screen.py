@@ -1,8 +1,9 @@
 """Puts the page of the links together."""
 
+from app.domain.errors import Refused
 from app.domain.language import _
-from app.ui._kit.controls import Label, Paragraph
-from app.ui._kit.layouts import STRETCH, card, column, row, scrolling
+from app.ui._kit.controls import Button, Label, Paragraph
+from app.ui._kit.layouts import STRETCH, box, card, column, row, scrolling
 from app.ui._links.findings import Findings
 from app.ui._links.seats import SeatsCard
 from app.ui._links.server import ServerCard
@@ -20,10 +21,22 @@ class LinksScreen(Screen):
         stick = card(_("Chiavetta USB"), Paragraph(about, "muted"), self.stick)
         left = column(self.server, self.seats, STRETCH, gap=12)
         right = column(stick, self.findings, STRETCH, gap=12)
-        self.lay_out(
-            Label(_("Collegamenti"), "title"), (scrolling(row((left, 1), (right, 1), gap=12)), 1)
-        )
+        page = column(row((left, 1), (right, 1), gap=12), gap=12)
+        self.leave: Button | None = None
+        try:
+            self.desk.post.refuse_if_practice()
+        except Refused as refusal:
+            self.leave = Button(_("Torna ai dati veri"), shell.switch_exercise)
+            why = box(row((Paragraph(str(refusal)), 1), self.leave, margin=12))
+            why.setProperty("tone", "blue")
+            page.insertWidget(0, why)
+            for each in (self.server, self.seats, self.stick):
+                each.setEnabled(False)
+        self.lay_out(Label(_("Collegamenti"), "title"), (scrolling(page), 1))
 
     def enter(self) -> None:
         self.server.refresh()
-        (self.server.now if self.server.now.isVisible() else self.server.join).setFocus()
+        if self.leave:  # Not the button: a stray Enter would end the exercise.
+            self.setFocus()
+        else:
+            (self.server.now if self.server.now.isVisible() else self.server.join).setFocus()
