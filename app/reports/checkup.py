@@ -14,7 +14,7 @@ from app.domain.checkup import (
     Verdict,
 )
 from app.domain.progress import unwatched
-from app.reports._layout1 import BLANK, STRONG, WIDTH, Flow, Frame, Span, field, strip
+from app.reports._layout1 import BLANK, EXERCISE, STRONG, WIDTH, Flow, Frame, Span, field, strip
 from app.reports._layout1 import subject as side_by_side
 from app.reports._marks import Style
 from app.reports._meter import Meter
@@ -50,7 +50,8 @@ def reads_back(content: bytes, code: str) -> bool:
     return code in text and _SAMPLE in text and ink > _LEAST_INK
 
 
-def report(checkup: Checkup) -> Printout:
+def report(checkup: Checkup, *, exercise: bool = False) -> Printout:
+    """In the invented exercise the checks say nothing of the real record, and the page says so."""
     flow, when = Flow(), times.full_label(checkup.time)
     outcome = "Nessun guasto" if checkup.ok else "CON GUASTI"
     heading = [
@@ -72,7 +73,7 @@ def report(checkup: Checkup) -> Printout:
     Frame(
         "COLLAUDO PERIODICO (SCHEDA 18)",
         side_by_side(checkup.post, checkup.seat, f"Campale {__version__}"),
-        [],
+        [EXERCISE] if exercise else [],
         f"Collaudo del {when}",
         "I guasti vanno segnalati subito alla DCRLS, con questo rapporto.",
     ).put_on(flow.pages)

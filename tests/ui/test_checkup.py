@@ -133,3 +133,12 @@ def test_low_disk_and_a_missed_backup_are_warned_of_until_mended(sit_at, post, c
     leave_free(monkeypatch, 5000)
     post.folder.backups.unlink()
     assert a_minute_passes() == set()
+
+
+def test_a_check_of_the_exercise_cannot_pass_for_a_real_one(sit_at, post):
+    post.folder.practice.touch()
+    me = sit_at(post)
+    me.press("Ctrl+Shift+K", "Return", "Ctrl+Return")
+    me.until(lambda: me.window.workplace.current is Key.PRINT and me.screen.preview.printout)
+    with Document(me.screen.preview.printout.content) as document:
+        assert "ESERCITAZIONE" in document.text(0)

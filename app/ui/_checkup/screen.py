@@ -169,4 +169,7 @@ class CheckupScreen(Screen):
         if last := self._last:
             from app.reports.checkup import report
 
-            self.shell.print_other(_("Rapporto di collaudo"), lambda _progress: report(last))
+            exercise = self.desk.post.folder.practice.exists()
+            self.shell.print_other(
+                _("Rapporto di collaudo"), lambda _progress: report(last, exercise=exercise)
+            )
