@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -60,6 +60,9 @@ class Window(QWidget):
         self._home = home or post.folder.root
         self._leaving_anyway = False
         self._apply_look()
+        # With every screen built a new look takes half a second: keys pressed meanwhile share one.
+        self._restyling = QTimer(self, singleShot=True, interval=0)
+        self._restyling.timeout.connect(self._apply_look)
         self.notices = Notices(self)
         self.desk = Desk(post, self.notices, self)
         self.workplace: Workplace | None = None
@@ -94,7 +97,7 @@ class Window(QWidget):
         except CampaleError as error:
             self.desk.report(error)
         if (old.theme, old.text_percent) != (self.settings.theme, self.settings.text_percent):
-            self._apply_look()
+            self._restyling.start()
         if old.language != self.settings.language:
             self._leave_for(Next.SAME)
 

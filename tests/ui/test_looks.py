@@ -195,6 +195,12 @@ def test_keys_change_text_size_and_theme_without_touching_the_draft(me, post):
     assert me.draft == "bozza!"
 
 
+def test_a_list_of_choices_opens_whole_the_first_time(me):
+    me.press("Alt+T")
+    view = me.diario.bar.fields.kind.view()
+    assert view.isVisible() and view.verticalScrollBar().maximum() == 0
+
+
 def test_f1_lists_every_key_and_no_key_has_two_meanings(me):
     me.press("F1")
     assert all(key.purpose in me.sees for key in Key)

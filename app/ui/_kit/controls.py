@@ -310,6 +310,9 @@ class Choice(QComboBox):
             self._has_list = True
             self.setView(_choices())
             self.setItemDelegate(QStyledItemDelegate(self))
+            # Or it would open to the height of rows that the style has not reached yet.
+            self.view().ensurePolished()
+            self.view().doItemsLayout()
         super().showPopup()
 
     def hidePopup(self) -> None:
