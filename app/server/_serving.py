@@ -9,6 +9,7 @@ from types import FrameType
 
 import uvicorn
 
+from app import _memory
 from app.domain.errors import Refused
 from app.domain.language import _
 from app.server import _identity
@@ -60,6 +61,7 @@ def serve(
     proxies: Collection[str],
     listening: Callable[[str], object],
 ) -> None:
+    _memory.keep_small()
     tls, bell = _identity.context(desk.database, certificate, key), Bell()
     networks = [_network(each) for each in proxies]
     config = configured(application(desk, bell, Limits()), tls, proxies=networks)

@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QLibraryInfo, QLocale, QSize, Qt, QTimer, QTranslator
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
+from app import _memory
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.post import Post
-from app.ui import _memory
 from app.ui._kit import icons, theme
 from app.ui._support import Bugs
 from app.ui._window import Next, Window, share_looks

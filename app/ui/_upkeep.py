@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from app import _memory
 from app.domain import times
 from app.domain.language import _
 from app.post import LogTrouble
-from app.ui import _memory
 from app.ui._desk import Desk
 from app.ui._notices import Action
 from app.ui._worker import Worker

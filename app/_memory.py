@@ -8,7 +8,7 @@ _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8
 
 
 def keep_small() -> None:
-    """Left alone, it keeps a heap for each thread, and in it the largest page ever drawn."""
+    """Left alone, it keeps a heap for each thread, and in it the most that thread ever needed."""
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             library = ctypes.CDLL(None)
