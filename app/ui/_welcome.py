@@ -12,6 +12,7 @@ from app.domain.language import _
 from app.domain.text import clean_name
 from app.ui._desk import Desk
 from app.ui._forms import CodemField, Form
+from app.ui._guide import Guide
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Check, Field, Label, Paragraph
 from app.ui._kit.layouts import STRETCH, Side, captioned, card, column, row, scrolling
@@ -109,12 +110,19 @@ class WelcomePage(QWidget):
         others = column(
             card(_("Vuoi solo provare?"), Paragraph(trial, "muted"), self.exercise),
             card(_("Il diario c'è già?"), Paragraph(moved, "muted"), self.join, self.restore),
+            Button(f"{_('Guida')}  {Key.HELP.label}", self._toggle_guide),
             STRETCH,
             gap=12,
         )
         self._main = column(self.form)
         page = row(STRETCH, Side(self._main, 560), Side(others, 280), STRETCH, gap=16)
-        self.setLayout(column(scrolling(column(STRETCH, page, STRETCH, margin=12))))
+        self._start = scrolling(column(STRETCH, page, STRETCH, margin=12))
+        self.guide = Guide(Button(_("Chiudi la guida"), self._toggle_guide))
+        self.guide.setContentsMargins(12, 12, 12, 12)
+        self.setLayout(column(self._start, self.guide))
+        self.guide.hide()
+        Key.HELP.bind(self, self._toggle_guide)
+        Key.BACK.bind(self.guide, self._toggle_guide)
         self.setFocusProxy(self.form)
         if desk.state.seat:  # It may have joined already, and be waiting for its logbook.
             desk.links.start()
@@ -123,6 +131,18 @@ class WelcomePage(QWidget):
     def has_joined(self) -> bool:
         """Whether the logbook came from elsewhere, so that nobody has given their name."""
         return self.form.isHidden()
+
+    def _toggle_guide(self) -> None:
+        """The focus moves first: passed on by a hidden page, it would select a field's text."""
+        if self.guide.isHidden():
+            self._left = self.focusWidget() or self
+            self.guide.show()
+            self.guide.setFocus()
+            self._start.hide()
+        else:
+            self._start.show()
+            self._left.setFocus()
+            self.guide.hide()
 
     def _arrive(self) -> None:
         from app.ui._links.arriving import Arriving

@@ -2,6 +2,7 @@
 
 import re
 
+from app.post import Post
 from app.post._guide import chapters
 from app.reports._operator_card import card_printout
 from app.ui._keys import Key
@@ -14,10 +15,23 @@ GUIDE = " ".join(" ".join(chapters().values()).split())
 def test_f1_leads_to_the_guide_which_is_searched_and_prints_its_card(me):
     me.press("F1", "Ctrl+Tab", "Ctrl+F")
     me.type("CAMBIO turno")
-    assert "Sigilla il foglio" in me.screen.page("guide").text.toPlainText()
+    assert "Sigilla il foglio" in me.screen.page("guide").guide.text.toPlainText()
     me.press("Ctrl+P")
     me.until(lambda: me.window.workplace.current is Key.PRINT)
     assert "Scheda dell'operatore" in me.screen.what.currentText()
+
+
+def test_f1_shows_the_guide_before_there_is_a_logbook(sit_at, tmp_path, clock):
+    me = sit_at(Post(tmp_path / "new", clock=clock))
+    me.type("PCA")
+    me.press("F1", "Down")
+    assert "Inizia il diario" in me.window.page.guide.text.toPlainText()
+    me.press("Esc")
+    for text in (" Amatrice", "CS Bianchi", "Frana", ""):
+        me.write(text)
+    assert me.post.status().seat.post_name == "PCA Amatrice"
+    me.press("F1")
+    assert me.window.workplace.current is Key.HELP
 
 
 def test_the_card_is_one_page_with_every_row():
