@@ -17,8 +17,8 @@ from tempfile import TemporaryDirectory
 from app.domain.entries import NewEntry
 from app.domain.posts import Signer
 from app.post import Post
+from app.sync._links import SERVER
 from app.sync._protocol import client
-from app.sync.links import SERVER
 from app.sync.service import Service
 from benchmarks import logbooks, workload
 from tests.links.network import Relay

@@ -19,7 +19,7 @@ from app.domain.people import PERSON_STATE_NAMES
 from app.domain.squad_commands import completions, parse_command, parse_eta
 from app.domain.squads import MESSAGES, Card, Status, message_name
 from app.exchange import board
-from app.exchange.transfer import import_log
+from app.exchange.log import import_log
 from app.post import Settings
 from app.post._settings import speak
 from scripts import update_translations as script

@@ -12,7 +12,7 @@ from app.post import Post
 from app.radio._trial import try_links
 from app.radio.service import Service as Radios
 from app.radio.states import LinkState, State
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol import client
 from app.sync.review import unshared
 from app.sync.service import LinkStatus, Service

@@ -69,7 +69,7 @@ COMMANDS = [
     _zone.zone,
     _readiness.readiness,
     _report.report,
-    *_mobilise.COMMANDS,
+    _mobilise.mobilise,
     _posts.post,
     _server.server,
 ]

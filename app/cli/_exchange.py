@@ -41,7 +41,7 @@ _Choices = tuple[tuple[str, str], ...]
 @click.argument("file", type=_values.path)
 @click.pass_obj
 def import_entries(session: Session, file: Path) -> None:
-    from app.exchange.transfer import import_log
+    from app.exchange.log import import_log
 
     with session.writing(back_up_at_once=True) as post:
         done = import_log(post, file, session.progress)
@@ -52,7 +52,7 @@ def import_entries(session: Session, file: Path) -> None:
 @output_option
 @click.pass_obj
 def export_entries(session: Session, output: Path) -> None:
-    from app.exchange.transfer import export_log
+    from app.exchange.log import export_log
 
     say_saved(session, output, export_log(session.post, output, session.progress))
 

@@ -10,6 +10,7 @@ from msgspec.structs import asdict
 from app.cli import _console, _values
 from app.cli._exchange import export_file, import_file, output_option, say_imported, say_saved
 from app.cli._parsing import Group, option
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.domain import _plan_wording as wording
 from app.domain import times
@@ -20,7 +21,6 @@ from app.domain.mobilisation import Action, Change, Draft, Order, Plan, Planned,
 from app.domain.planner import parse_province
 
 mobilise = Group("mobilise", help=N_("Bottone Rosso: la mobilitazione immediata dopo un sisma."))
-COMMANDS: list[click.Command] = [mobilise]
 
 _LISTED = 15
 _pdf = option(
@@ -132,16 +132,14 @@ def list_orders(session: Session) -> None:
 
 @mobilise.command("print", help=N_("Stampa un ordine in PDF."))
 @click.argument("number")
-@output_option
+@pdf_option
 @click.pass_obj
 def print_order(session: Session, number: str, output: Path) -> None:
-    from app.reports import jobs
     from app.reports.mobilisation import order_printout
 
     post = session.post
     printout = order_printout(post, post.mobilisation.find(number), session.progress)
-    pdf = session.saved(output, jobs.save(post, printout, output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, printout, output)
 
 
 @mobilise.command("forget-travel", help=N_("Toglie la tabella dei tempi: torna a valere la stima."))

@@ -8,6 +8,7 @@ import msgspec
 
 from app.cli import _console, _values
 from app.cli._parsing import Group, incompatible, option
+from app.cli._printouts import pdf_option, save_printout
 from app.cli._session import Session
 from app.cli._squads import at_option
 from app.domain import times
@@ -224,14 +225,7 @@ def end(session: Session, undo: bool, note: str, at: str | None, which: str) -> 
 @option("--paper", multiple=True, metavar="TITLE", help=N_("Una sua stampa. Si può ripetere."))
 @option("--papers", is_flag=True, help=N_("Tutte le sue stampe."))
 @option("--blank", metavar="TITLE", help=N_("La lista di controllo in bianco di una procedura."))
-@option(
-    "-o",
-    "--output",
-    type=_values.path,
-    required=True,
-    metavar="FILE",
-    help=N_("Il PDF da scrivere."),
-)
+@pdf_option
 @_which
 @click.pass_obj
 def print_run(
@@ -242,7 +236,7 @@ def print_run(
     output: Path,
     which: str,
 ) -> None:
-    from app.reports import jobs, procedures
+    from app.reports import procedures
 
     given = {"--paper": paper, "--papers": papers, "--blank": blank is not None}
     if len(flags := [flag for flag, value in given.items() if value]) > 1:
@@ -254,8 +248,7 @@ def print_run(
         made = procedures.papers(post, _run(session, which).id, paper, progress)
     else:
         made = procedures.record(post, _run(session, which).id, progress)
-    pdf = session.saved(output, jobs.save(post, made, output))
-    session.answer({"pdf": pdf}, pdf)
+    save_printout(session, made, output)
 
 
 def _answer_faults(session: Session, bad: "BadProcedure") -> None:

@@ -90,7 +90,7 @@ class Session:
 
     def linking(self) -> "Linking":
         """What the server last said of grants and links."""
-        from app.sync import links
+        from app.sync import _links as links
 
         return links.load(self.post).standing.linking
 

@@ -255,12 +255,6 @@ class Intervention(Struct, frozen=True):
     def arrived_at(self) -> int | None:
         return min((a.arrived for a in self.assignments if a.arrived is not None), default=None)
 
-    @property
-    def left_at(self) -> int | None:
-        """When the last squad left; None while one is assigned."""
-        left = (each.left for each in self.assignments if each.left is not None)
-        return None if self.squads else max(left, default=None)
-
 
 class ImportedIntervention(Struct, frozen=True):
     """A row of someone's file.

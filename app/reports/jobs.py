@@ -19,7 +19,8 @@ from app.domain.progress import Progress, unwatched
 from app.domain.sheets import Heading, Sheet
 from app.domain.worklists import find_intervention
 from app.post import Post
-from app.reports import checking, diario
+from app.reports import _diario as diario
+from app.reports import checking
 from app.reports._forces import forces_pages
 from app.reports._intervention_card import card_pages
 from app.reports._interventions import interventions_pages

@@ -18,7 +18,7 @@ from app.domain.errors import Refused, StorageFailed, StoreDamaged, disk_full
 from app.domain.language import _, ngettext
 from app.domain.progress import Progress
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._bundle_contents import HASH_SIZE, Batch, Bundle, Manifest, TooLarge, too_large
 from app.sync._bundle_frames import PIECE, Damaged, FrameWriter, Kind, Passphrase, is_bundle
 from app.sync._protocol import messages

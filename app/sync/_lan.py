@@ -12,11 +12,11 @@ from app._files import explained
 from app.domain.errors import CampaleError
 from app.domain.posts import Seat
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._addresses import joined, own_hosts
+from app.sync._links import Links
 from app.sync._status import Nearby
 from app.sync._visits import Visits
-from app.sync.links import Links
 
 if TYPE_CHECKING:
     from app.sync._discovery import Announcement, Discovery

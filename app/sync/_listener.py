@@ -25,15 +25,16 @@ from app._files import explained
 from app.domain.errors import CampaleError, Refused
 from app.domain.language import _
 from app.post import Post
-from app.sync import _seats, links
+from app.sync import _links as links
+from app.sync import _seats
 from app.sync._addresses import DEFAULT_PORT, confined_to, joined
+from app.sync._links import Refusal
 from app.sync._pairing import Doorman
 from app.sync._protocol import certificates, hosting, messages
 from app.sync._protocol.messages import MAX_PLAIN, Denial, Denied, Route
 from app.sync._seat_host import SeatHost
 from app.sync._uvicorn import configured
 from app.sync._visits import Visits
-from app.sync.links import Refusal
 
 _SPARE_PORTS = 10
 _MAX_CONNECTIONS = 200

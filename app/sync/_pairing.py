@@ -13,7 +13,8 @@ from app.domain import times
 from app.domain.errors import Refused
 from app.domain.language import N_, _
 from app.post import Post
-from app.sync import _seats, links
+from app.sync import _links as links
+from app.sync import _seats
 from app.sync._addresses import joined, read_address
 from app.sync._protocol import messages
 from app.sync._protocol.asking import Wire, ask

@@ -8,10 +8,10 @@ from app.domain.language import _
 from app.domain.progress import Progress
 from app.post import Post
 from app.sync import _seats
+from app.sync._links import SERVER
 from app.sync._protocol import client
 from app.sync._seats import SeatWire
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER
 from app.sync.trouble import LinkFailed
 
 

@@ -13,7 +13,9 @@ from app.domain.errors import CampaleError, Cancelled
 from app.domain.language import _
 from app.domain.progress import Progress, unwatched
 from app.post import Post
-from app.sync import _rounds, _seats, links
+from app.sync import _links as links
+from app.sync import _rounds, _seats
+from app.sync._links import SERVER
 from app.sync._protocol.asking import Wire, has_news
 from app.sync._protocol.client import Session, count_bytes
 from app.sync._protocol.messages import Denial
@@ -21,7 +23,6 @@ from app.sync._seats import SeatWire
 from app.sync._status import LinkStatus
 from app.sync._visits import SECONDS_PRESENT
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER
 from app.sync.trouble import PASSING, LinkFailed, Trouble
 
 _POLL_SECONDS = 25

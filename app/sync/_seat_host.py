@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 from app.domain.chains import Heads, Reason, Run, Tip
 from app.domain.log import Event
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._inventory import inventory
+from app.sync._links import Refusal
 from app.sync._protocol.messages import (
     Chunk,
     Denial,
@@ -16,7 +17,6 @@ from app.sync._protocol.messages import (
     Place,
     Standing,
 )
-from app.sync.links import Refusal
 
 
 class SeatHost:

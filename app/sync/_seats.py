@@ -15,7 +15,7 @@ from app.domain.errors import Refused
 from app.domain.language import _
 from app.domain.trust import Revocation
 from app.post import Device, Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._addresses import read_address
 from app.sync._protocol import messages
 from app.sync._protocol.messages import Denial, Denied, Message

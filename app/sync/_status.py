@@ -4,9 +4,9 @@ from msgspec import Struct, field
 
 from app.domain.chains import START, Heads
 from app.post import Backlog, Post
-from app.sync import links
+from app.sync import _links as links
+from app.sync._links import SERVER, Refusal
 from app.sync._protocol.messages import Standing
-from app.sync.links import SERVER, Refusal
 from app.sync.trouble import Trouble, trouble_named
 
 

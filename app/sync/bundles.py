@@ -16,7 +16,7 @@ from app.domain.posts import LogOpened, seat_changes
 from app.domain.progress import Progress, unwatched
 from app.domain.text import clean_name, fold
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._bundle_contents import Bundle, Contents, Manifest
 from app.sync._bundle_frames import Passphrase, PassphraseNeeded, is_bundle
 from app.sync._bundle_writing import Export, Written

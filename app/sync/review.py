@@ -14,7 +14,7 @@ from app.domain.sheets import State
 from app.domain.squad_names import name_order
 from app.domain.watch import board_warnings
 from app.post import Device, LogInfo, Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync.service import LinkStatus, Status
 from app.sync.trouble import why_refused
 

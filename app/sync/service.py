@@ -16,12 +16,13 @@ from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.progress import Progress, unwatched
 from app.post import Device, Post
-from app.sync import _pairing, _seats, links
+from app.sync import _links as links
+from app.sync import _pairing, _seats
 from app.sync._inventory import folder_mark
 from app.sync._lan import Lan
+from app.sync._links import SERVER, Links
 from app.sync._status import HeldBack, LinkStatus, Nearby, Pairing, Status, Survey
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER, Links
 from app.sync.trouble import LinkFailed
 
 if TYPE_CHECKING:

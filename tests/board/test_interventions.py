@@ -127,7 +127,7 @@ def test_a_seat_that_knew_of_no_assignment_still_ends_it(post, other, clock):
     clock.advance(10)
     other.squads.set_status("aps1", Status.RETURNING)
     meet(post, other)
-    assert (job(post).left_at, job(post).needs_outcome) == (clock(), True)
+    assert (job(post).assignments[-1].left, job(post).needs_outcome) == (clock(), True)
 
 
 def test_states_need_their_reason_or_body_and_free_the_squads(post):

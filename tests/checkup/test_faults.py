@@ -16,7 +16,7 @@ from app.domain.posts import Signer
 from app.exchange._cap_feeds import add_feed
 from app.post import Post
 from app.radio._saved import SavedLinks
-from app.sync import links
+from app.sync import _links as links
 from tests.post.seats import write
 from tests.radio.station import link
 

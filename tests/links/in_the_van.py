@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync.service import Service
 from tests.links.waiting import arrives, until
 from tests.post.seats import set_up, write

@@ -10,7 +10,8 @@ import pytest
 
 from app.domain.errors import disk_full
 from app.post import Post
-from app.sync import _runner, links
+from app.sync import _links as links
+from app.sync import _runner
 from app.sync._protocol import client
 from app.sync._protocol.messages import Denial
 from app.sync.service import HeldBack

@@ -11,7 +11,7 @@ import keyring.backend
 import pytest
 
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol import client
 from app.sync._protocol.client import sync_with_server
 from app.sync._protocol.https import Https

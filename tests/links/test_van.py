@@ -7,7 +7,8 @@ from contextlib import closing
 import pytest
 
 from app.domain.errors import Refused
-from app.sync import _seats, links
+from app.sync import _links as links
+from app.sync import _seats
 from app.sync._inventory import inventory
 from app.sync._protocol.client import Session
 from app.sync._protocol.messages import Chunk, Denial, Denied, Route, decode

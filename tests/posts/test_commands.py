@@ -3,7 +3,7 @@
 import pytest
 
 from app.domain.squads import Card, Status
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol.messages import Standing
 from tests.post.seats import CODEM, write
 from tests.posts.region import CALLER, COLLAPSE, REGIONAL, carry, exchange

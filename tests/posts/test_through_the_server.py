@@ -8,7 +8,7 @@ from app.domain.dispatches import Stage
 from app.domain.interventions import State
 from app.domain.log import Header
 from app.domain.neighbours import Linking, Reach
-from app.sync import links
+from app.sync import _links as links
 from tests.post.seats import CODEM, write
 from tests.posts.region import CALLER, COLLAPSE, REGIONAL, holds_caller, id_of, said
 from tests.server.conftest import Site

@@ -22,7 +22,8 @@ from app.domain.signals import Protocol
 from app.post import Post
 from app.radio import service as radio
 from app.radio.settings import LinkSettings
-from app.sync import bundles, links
+from app.sync import _links as links
+from app.sync import bundles
 from app.sync.service import Service
 from app.sync.trouble import LinkFailed
 from tests.rehearsal.clock import Clock
@@ -192,7 +193,7 @@ class Seat:
         return frozenset(each.seal for each in self._post.sheets.all() if each.seal)
 
     def _printed(self, sheet, known):
-        from app.reports.diario import sheets_pdf
+        from app.reports._diario import sheets_pdf
 
         printable = self._post.sheets.printable([sheet])
         pdf = sheets_pdf(printable, images=self._post.diario.attachment_bytes)

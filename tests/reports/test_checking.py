@@ -16,8 +16,8 @@ from reportlab.pdfgen.canvas import Canvas
 
 from app.domain.errors import Cancelled, Refused
 from app.reports import _limits
+from app.reports._diario import blank_pdf, chronology_pdf, sheets_pdf
 from app.reports.checking import SealFound, check_pdf
-from app.reports.diario import blank_pdf, chronology_pdf, sheets_pdf
 from tests.reports import builders
 from tests.reports.builders import HEADING, attachment, entry, listed, numbered, picture, sheet
 from tests.reports.reading import (

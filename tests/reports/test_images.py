@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from PIL import Image
 
 from app.reports import _limits
+from app.reports._diario import sheets_pdf
 from app.reports.checking import check_pdf
-from app.reports.diario import sheets_pdf
 from tests.reports.builders import attachment, entry, picture, sheet
 from tests.reports.reading import attached, page_texts, picture_boxes, pieces, rendered
 

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 
 from app._bundled import RESOURCES
 from app.domain.sheets import Ending, Role, Signature
+from app.reports._diario import sheets_pdf
 from app.reports.checking import check_pdf
-from app.reports.diario import sheets_pdf
 from tests.reports.builders import attachment, entry, sheet, specimen
 from tests.reports.reading import attached, pieces
 

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from app.domain.errors import Cancelled
 from app.domain.functions import STANDARD
 from app.domain.times import DAY
-from app.reports.diario import blank_pdf, chronology_pdf, handover_pdf
+from app.reports._diario import blank_pdf, chronology_pdf, handover_pdf
 from tests.reports.builders import HEADING, MORNING, attachment, entry, listed, numbered, picture
 from tests.reports.reading import page_texts, picture_boxes, rendered, text_of
 

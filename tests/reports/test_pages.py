@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.domain.errors import Refused
+from app.reports._diario import sheets_pdf
 from app.reports.checking import check_pdf
-from app.reports.diario import sheets_pdf
 from app.reports.pages import page_count, render_page
 from tests.reports.builders import entry, numbered, sheet
 

@@ -12,7 +12,7 @@ from app.domain.entries import Kind
 from app.domain.errors import Cancelled, Refused
 from app.domain.log import fingerprint
 from app.domain.sheets import Ending, Role, Signature
-from app.reports.diario import sheets_pdf
+from app.reports._diario import sheets_pdf
 from tests.reports.builders import LEADS, attachment, entry, numbered, sheet, specimen
 from tests.reports.reading import opened, page_texts, pieces, rendered, text_of
 

@@ -8,8 +8,8 @@ import sqlalchemy as sa
 
 from app.post import Post
 from app.server import Server
+from app.sync._links import SERVER
 from app.sync._protocol import client
-from app.sync.links import SERVER
 from tests.post.seats import CODEM
 from tests.server.authors import Author
 from tests.server.running import name_in, postgresql, postgresql_programs

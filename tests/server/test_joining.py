@@ -7,7 +7,7 @@ from app.domain.chains import Reason
 from app.domain.errors import Refused
 from app.domain.log import fingerprint
 from app.domain.trust import Revocation
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol import client
 from app.sync._protocol.messages import Denial, Joined, Route
 from tests.post.seats import CODEM, texts, write

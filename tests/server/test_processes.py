@@ -18,14 +18,14 @@ from msgspec.structs import replace
 
 from app.post import Post
 from app.server import Server
-from app.sync import links
+from app.sync import _links as links
+from app.sync._links import SERVER
 from app.sync._protocol import client
 from app.sync._protocol.asking import has_news
 from app.sync._protocol.certificates import pin_of
 from app.sync._protocol.https import Https
 from app.sync._protocol.invitations import read_invitation
 from app.sync._protocol.messages import Denial, Route
-from app.sync.links import SERVER
 from app.sync.trouble import Outage
 from tests.post.seats import CODEM, set_up, texts, write
 from tests.server.authors import denial

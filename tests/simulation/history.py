@@ -13,7 +13,8 @@ from app.domain.errors import Refused
 from app.domain.interventions import Caller, Request
 from app.domain.posts import Signer
 from app.domain.squads import Card, Status
-from app.sync import bundles, links
+from app.sync import _links as links
+from app.sync import bundles
 from app.sync._protocol.messages import Denial
 from app.sync.trouble import LinkFailed
 from tests.simulation.machines import URL, Centre, Crash, Laptop

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from app.sync import links
+from app.sync import _links as links
+from app.sync._links import SERVER
 from app.sync._protocol import client
 from app.sync._protocol.answering import respond
 from app.sync._protocol.messages import Denial, Denied
 from app.sync._seat_host import SeatHost
-from app.sync.links import SERVER
 from app.sync.trouble import LinkFailed, Outage
 from tests.sync.wires import Direct
 

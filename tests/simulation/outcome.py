@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from app.sync import links
+from app.sync import _links as links
 from app.sync.trouble import LinkFailed
 from tests.simulation.history import SHARED, TEAMS
 from tests.simulation.network import link_to

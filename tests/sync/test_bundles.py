@@ -10,7 +10,8 @@ from app.domain.errors import Refused
 from app.domain.interventions import Caller, Request
 from app.domain.times import day_of
 from app.domain.trust import ChannelOpened, Revocation
-from app.sync import _bundle_writing, bundles, links
+from app.sync import _bundle_writing, bundles
+from app.sync import _links as links
 from app.sync._protocol.messages import Standing
 from tests.post.seats import CODEM, last_text, texts, write
 from tests.sync.wires import ids, sync

@@ -11,7 +11,7 @@ from app.domain.interventions import Caller, Request
 from app.domain.log import Header
 from app.domain.trust import Revocation
 from app.store import _state
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol.messages import Route
 from app.sync._protocol.packing import pack, unpack
 from app.sync.trouble import LinkFailed, Outage

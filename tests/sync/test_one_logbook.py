@@ -5,10 +5,11 @@ import pytest
 from app.domain.entries import Filter
 from app.domain.errors import Refused
 from app.server import Server
-from app.sync import bundles, links
+from app.sync import _links as links
+from app.sync import bundles
+from app.sync._links import SERVER
 from app.sync._protocol import client
 from app.sync._protocol.client import Session
-from app.sync.links import SERVER
 from app.sync.review import unshared
 from app.sync.service import Service
 from tests.post.seats import CODEM, texts, write

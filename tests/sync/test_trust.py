@@ -6,7 +6,7 @@ from app.domain.chains import Reason, missing
 from app.domain.entries import Entry
 from app.domain.times import day_of
 from app.domain.trust import Revocation
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol import messages
 from app.sync._protocol.answering import answer
 from app.sync._protocol.client import Session

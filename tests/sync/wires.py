@@ -1,6 +1,6 @@
 """Links without a network: the real messages, handed straight to the real host."""
 
-from app.sync import links
+from app.sync import _links as links
 from app.sync._protocol.answering import respond
 from app.sync._protocol.client import Session
 from app.sync._protocol.messages import Denied

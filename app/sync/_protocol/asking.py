@@ -7,7 +7,8 @@ from app.domain import times
 from app.domain.chains import START, Heads, Reason, Run, Tip, missing
 from app.domain.progress import Progress, unwatched
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
+from app.sync._links import SERVER, Refusal
 from app.sync._protocol import messages
 from app.sync._protocol.messages import (
     BATCH_BYTES,
@@ -25,7 +26,6 @@ from app.sync._protocol.messages import (
 )
 from app.sync._protocol.packing import pack, unpack
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER, Refusal
 from app.sync.trouble import LinkFailed
 
 _M = TypeVar("_M")

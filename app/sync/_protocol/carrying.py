@@ -8,8 +8,9 @@ from msgspec import Struct
 
 from app.domain.progress import Progress
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.sync._inventory import inventory
+from app.sync._links import SERVER
 from app.sync._protocol.asking import Wire, ask
 from app.sync._protocol.messages import (
     CHUNK,
@@ -22,7 +23,6 @@ from app.sync._protocol.messages import (
     Route,
 )
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER
 from app.sync.trouble import LinkFailed
 
 _SMALLEST = 2**14

@@ -14,14 +14,14 @@ from app.domain.language import _
 from app.domain.posts import Seat
 from app.domain.progress import Progress, unwatched
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
+from app.sync._links import SERVER, ServerLink
 from app.sync._protocol.asking import Exchange, Wire, ask
 from app.sync._protocol.carrying import Carrier
 from app.sync._protocol.certificates import pin_of
 from app.sync._protocol.invitations import Invitation
 from app.sync._protocol.messages import BATCH_EVENTS, Join, Joined, Route, Standing
 from app.sync.exchange import Outcome
-from app.sync.links import SERVER, ServerLink
 from app.sync.trouble import LinkFailed, Outage
 
 if TYPE_CHECKING:

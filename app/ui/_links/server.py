@@ -6,7 +6,7 @@ from PySide6.QtGui import QHideEvent
 
 from app.domain import times
 from app.domain.language import _, ngettext
-from app.sync import links
+from app.sync import _links as links
 from app.sync.exchange import Outcome
 from app.sync.review import unshared
 from app.sync.service import Status

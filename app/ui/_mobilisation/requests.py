@@ -28,7 +28,7 @@ from app.domain.scenarios import (
 )
 from app.domain.text import fold
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.ui._board.naming import when
 from app.ui._board.screen import View
 from app.ui._editor import Input, Values, Work

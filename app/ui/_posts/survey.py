@@ -12,7 +12,7 @@ from app.domain.errors import CampaleError
 from app.domain.interventions import Intervention, Priority, State
 from app.domain.neighbours import Figures, Linking, Neighbour, Reach, added_up
 from app.post import Mark, Post
-from app.sync import links
+from app.sync import _links as links
 from app.ui._desk import Desk
 
 _POLL_MS = 1000

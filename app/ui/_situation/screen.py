@@ -16,7 +16,7 @@ from app.domain.language import _
 from app.domain.progress import Progress
 from app.domain.situation import Issue, SituationReport, Wanted, written
 from app.post import Post
-from app.sync import links
+from app.sync import _links as links
 from app.ui._job import Job
 from app.ui._keys import Key
 from app.ui._kit import picker

@@ -38,7 +38,7 @@ class Transfer(QFrame):
 
     def _import(self, path: Path) -> None:
         def work(progress: Progress) -> Imported:
-            from app.exchange.transfer import import_log
+            from app.exchange.log import import_log
 
             return import_log(self._desk.post, path, progress)
 
@@ -60,7 +60,7 @@ class Transfer(QFrame):
 
     def _export(self, path: Path) -> None:
         def work(progress: Progress) -> Path:
-            from app.exchange.transfer import export_log
+            from app.exchange.log import export_log
 
             return export_log(self._desk.post, path, progress)
 

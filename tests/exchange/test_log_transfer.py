@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from app.domain import times
 from app.domain.entries import Filter, Kind, NewEntry
 from app.domain.errors import Cancelled, Refused
-from app.exchange.transfer import export_log, import_log
+from app.exchange.log import export_log, import_log
 from app.post import Imported, Post
 from benchmarks import workload
 
