@@ -21,6 +21,7 @@ from app.post import _basemap as basemap
 from app.ui._map.figures import Drawn, in_view
 from app.ui._map.signs import dot_picture
 from app.ui._map.style import AREAS, Style
+from app.ui._map.turns import give_way
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -42,6 +43,7 @@ def draw(
     image.setDevicePixelRatio(ratio)
     with QPainter(image) as painter:
         for top in range(0, math.ceil(view.height) + 1, _STRIP):
+            give_way()
             painter.fillRect(0, top, math.ceil(view.width) + 1, _STRIP, QColor(earth.sea))
         _fill(painter, lines.abroad, QBrush(QColor(earth.abroad)))
         _fill(painter, lines.land, QBrush(QColor(earth.land)))
@@ -76,6 +78,7 @@ def sprinkle(image: QImage, view: Viewport, style: Style, markers: Sequence[Mark
     with QPainter(image) as painter:
         painter.setOpacity(0.7)
         for x, y in pixels[np.unique(cells @ (2**20, 1), return_index=True)[1]].tolist():
+            give_way()
             painter.drawImage(round(x - half), round(y - half), speck)
 
 
@@ -109,6 +112,7 @@ def draw_area(
 
 def path_of(lines: Sequence[Pairs]) -> QPainterPath:
     """Through Qt's own stream format: a call from Python for each vertex would be too slow."""
+    give_way()
     path = QPainterPath()
     if lines := [line for line in lines if len(line) > 1]:
         counts = np.array([len(line) for line in lines])

@@ -16,6 +16,7 @@ from app.post._basemap import Name, Rank
 from app.ui._kit.controls import shortened
 from app.ui._map import signs
 from app.ui._map.style import AREAS, Style
+from app.ui._map.turns import give_way
 
 _CELL = 64
 _LONGEST_LABEL = 42
@@ -55,6 +56,7 @@ class _Room:
         return True
 
     def take(self, box: Box) -> None:
+        give_way()
         for cell in self._cells_of(box):
             self._cells[cell].append(box)
 

@@ -26,6 +26,7 @@ from app.ui._map.gestures import Gestures
 from app.ui._map.scene import Composer, Layer, Order, Scene, Thing
 from app.ui._map.sketch import Kind, Sketch
 from app.ui._map.style import Style
+from app.ui._map.turns import painting
 
 STREET, TOWN = 16, 13
 _DISTRICT, _LONE_METRES = 12, 100
@@ -249,7 +250,7 @@ class MapView(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         sketch = self.sketch
         has_sight = self._by_keys or (sketch.kind and not sketch.vertices and not self._pointer)
-        with QPainter(self) as painter:
+        with painting, QPainter(self) as painter:
             frame = Frame(painter, self.viewport, Style.current(self.devicePixelRatioF()))
             frame.scene(self.scene, self.selected, self.pin)
             if self._outline and not sketch.kind:
