@@ -56,12 +56,16 @@ def keyring(post: Post) -> Check:
     result, found = partial(Check, Part.KEYRING), post.health.try_keyring()
     if found is Keyring.UNUSED:
         return result(Verdict.SKIPPED, _("L'esercitazione non usa il portachiavi del sistema."))
-    readable, in_file = True, False
+    readable, in_file, left_behind = True, False, False
     with suppress(CampaleError):  # The store's own check speaks of that.
         readable, in_file = post.health.key_is_readable(), bool(post.key_warning())
+        left_behind = post.health.key_was_left_behind()
     unlock = _("Sblocca il portachiavi del sistema e riapri Campale.")
     if found is Keyring.LOCKED:
         return result(Verdict.FAILED, _("Il portachiavi è bloccato o non risponde."), unlock)
+    if left_behind:
+        detail = _("La copia ripristinata non contiene la chiave di firma.")
+        return result(Verdict.WARNING, detail, _("La prossima voce ne crea una nuova."))
     if not readable:
         advice = _("Se il portachiavi non torna, la prossima voce ne crea una nuova.")
         return result(Verdict.FAILED, _("La chiave di firma non si trova."), f"{unlock} {advice}")

@@ -117,12 +117,26 @@ class Health:
             device = reader.state.device
         return not device or self._store.keys.is_readable(device)
 
+    def key_was_left_behind(self) -> bool:
+        """Restored from a backup, which holds no key, with no locked keyring that might."""
+        with self._store.reading() as reader:
+            state = reader.state
+        causes = {log.ended for log in state.logs.values()}
+        if "restored" not in causes or "" in causes or self._store.keys.find(state.device):
+            return False
+        return self.try_keyring() is not Keyring.LOCKED
+
     def key_missing(self) -> str | None:
         """A warning, if whatever is written next would cost this seat its key."""
         with suppress(CampaleError):
             with self._store.reading() as reader:
                 device = reader.state.device
             if device and not self._store.keys.find(device):
+                if self.key_was_left_behind():
+                    return _(
+                        "La copia ripristinata non contiene la chiave di firma: scrivi pure, ne "
+                        "nasce una nuova. Se usavi altre postazioni o il server, ricollegali."
+                    )
                 return _(
                     "La chiave di firma non si trova: se il portachiavi del sistema è bloccato, "
                     "sbloccalo e riapri Campale. Scrivendo ora, il diario prosegue con una nuova."

@@ -9,7 +9,9 @@ import pytest
 from keyring.backend import KeyringBackend
 from keyring.errors import KeyringLocked
 
+from app.checkup import _laptop
 from app.domain.catalogue import read_record
+from app.domain.checkup import Verdict
 from app.post import Post
 from app.store import _keys
 from tests.post.seats import set_up, texts, write
@@ -94,6 +96,24 @@ def test_a_locked_or_lost_keyring_never_stops_the_logbook(
         assert (post.key_warning() is None) == (trouble == "emptied")
         checked = post.care.verify()
         assert checked.ok and "chiave di firma" in checked.warnings[0]
+
+
+def test_after_a_restore_only_a_locked_keyring_is_to_be_unlocked(wallet, tmp_path, clock):
+    with set_up(tmp_path / "old", clock) as post:
+        post.care.back_up(tmp_path / "copy.zip")
+    wallet.secrets.clear()
+    with Post(tmp_path / "new", clock=clock) as post:
+        post.care.restore(tmp_path / "copy.zip")
+        assert post.health.key_missing().startswith("La copia ripristinata non contiene")
+        assert _laptop.keyring(post).verdict is Verdict.WARNING
+        wallet.trouble = "locked"
+        assert "sbloccalo" in post.health.key_missing()
+        wallet.trouble = ""
+        write(post, "Sul PC nuovo")
+        assert post.health.key_missing() is None
+    wallet.secrets.clear()
+    with Post(tmp_path / "new", clock=clock) as post:
+        assert "sbloccalo" in post.health.key_missing()
 
 
 @pytest.mark.parametrize("content", [None, b"", b"\xff", b"00" * 32])
