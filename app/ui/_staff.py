@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.domain.emergencies import Emergency
 from app.domain.errors import Refused
@@ -144,7 +144,8 @@ class StaffScreen(Screen):
         super().__init__(shell)
         self.functions, self.new = _Functions(self.desk), _NewOperator(self.desk)
         self.list, self.operator = ItemList(_("Operatori")), _Operator(self.desk)
-        self.list.setMinimumHeight(3 * TOUCH)
+        self.list.setMinimumHeight(2 * TOUCH)
+        self.list.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         operators = box(
             column(Label(_("Operatori"), "title"), (self.list, 1), self.new, margin=12), "card"
         )

@@ -14,7 +14,7 @@ from app.radio.simulator import Gateway
 from app.radio.states import State
 from app.ui._keys import Key
 from app.ui._workplace import _SCREENS
-from tests.board.desk import check_in, said, squad
+from tests.board.desk import check_in, said, squad, take
 from tests.post.seats import meet, second_seat
 from tests.ui.test_looks import faults
 from tests.ui.test_trouble import full_disk
@@ -96,6 +96,20 @@ def test_an_emergency_shows_on_every_screen_and_sounds_until_it_is_taken(
     me.press("F12")
     assert not banner.isVisible() and not banner._timer.isActive()
     assert sum(each.startswith("Presa in carico") for each in said(post)) == 2
+
+
+def test_large_text_leaves_the_callers_address_and_the_squads_buttons_in_sight(me, air, post):
+    address = "Strada provinciale per Sommati, dopo il ponte, civico 114"
+    post.interventions.assign(take(post, address, comune="Amatrice"), "APS 2")
+    me.press(*["Ctrl++"] * 5, "Ctrl+3")
+    air.emergency("1002", HERE)
+    me.until(lambda: "Ultima posizione: 42.629" in me.sees and address in me.sees)
+    assert list(faults(me)) == []
+    where = me.window.workplace.mayday.where
+    assert where.wordWrap() and where.heightForWidth(where.width()) <= where.height()
+    assert where.height() < 3 * where.fontMetrics().height()
+    for button in me.screen.buttons[:3]:
+        assert button.visibleRegion().boundingRect() == button.rect()
 
 
 def test_an_emergency_reaches_a_seat_that_has_no_radio(me, air, post, sit_at, tmp_path, clock):

@@ -48,7 +48,10 @@ class BoardScreen(Screen):
         new: str,
         views: dict[str, View],
         above: QWidget | None = None,
+        *,
+        fills_side: bool = False,
     ) -> None:
+        """If `above` fills the side, the buttons go under the card to stay in sight."""
         super().__init__(shell)
         self.selected = ""
         self._views, self._above = views, above
@@ -67,12 +70,14 @@ class BoardScreen(Screen):
         self.list = ItemList(title)
         self.text = Facts(_("Scheda"))
         self.buttons = [Button("", partial(self._act, n)) for n in range(_MOST_ACTIONS)]
-        self._tools = box(
-            column(*filter(None, [above]), box(Flow(*self.buttons)), STRETCH, margin=10)
-        )
+        buttons = box(Flow(*self.buttons))
+        side = filter(None, [above, None if fills_side else buttons])
+        self._tools = box(column(*side, STRETCH, margin=10))
         self.panels = Panels(self.desk, box(column(scrolling(column(self._tools))), "card"), 340)
         self._named = column(Label(title, "title"), gap=0)
-        card = box(column(row(self.heading, margin=8), (self.text, 1), gap=0, margin=4), "card")
+        foot = row(buttons, margin=4) if fills_side else row()
+        parts = (row(self.heading, margin=8), (self.text, 1), foot)
+        card = box(column(*parts, gap=0, margin=4), "card")
         self.middle = column((row((framed(self.list), 6), (card, 5)), 1))
         bar = row((self._named, 5), (self.search, 2), self.view, self.new_button, self.others)
         self._top = column(bar, gap=0)

@@ -63,7 +63,7 @@ def _views() -> dict[str, View]:
 class SquadsScreen(BoardScreen):
     def __init__(self, shell: Shell) -> None:
         self.pad = Pad(shell.desk)
-        super().__init__(shell, _("Squadre"), _("Squadra"), _views(), self.pad)
+        super().__init__(shell, _("Squadre"), _("Squadra"), _views(), self.pad, fills_side=True)
         self.pad.recorded.connect(self._recorded)
         self.list.typed.connect(self._typed)
         self.bind_to_selected(Key.LOCATE, self._locate)

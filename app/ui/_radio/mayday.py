@@ -18,7 +18,7 @@ from app.domain.signals import radio_key
 from app.ui._board import naming
 from app.ui._desk import Desk
 from app.ui._keys import Key
-from app.ui._kit.controls import Button, Elided, Label, restyle
+from app.ui._kit.controls import Button, Elided, Label, Paragraph, restyle, shortened
 from app.ui._kit.layouts import column, row
 from app.ui._kit.prose import joined
 from app.ui._kit.sound import Siren
@@ -27,6 +27,7 @@ from app.ui._radio import wording
 
 _BEAT_MS = 700
 _BEATS_BETWEEN_SOUNDS = 4
+_LONGEST_PLACE = 80
 
 
 class Mayday(NamedTuple):
@@ -48,7 +49,7 @@ class MaydayBanner(QFrame):
         self._fix: Fix | None = None
         self._beats = 0
         self._taking = False
-        self.who, self.where, self.others = Elided("", "title"), Elided(), Label("", "heading")
+        self.who, self.where, self.others = Elided("", "title"), Paragraph(), Label("", "heading")
         self._map = Button(_("Mappa"), self._show_on_map, icon="map-marker-alert")
         take = Button(f"{_('Prendi in carico')}  {Key.MAYDAY.label}", self.acknowledge)
         for button in (self._map, take):
@@ -128,7 +129,8 @@ class MaydayBanner(QFrame):
             position = naming.position(self._fix, self._form(), now)
             where = _("Ultima posizione: {position}").format(position=position)
         tasks = [desk.board.interventions[id] for id in squad.queue[:1]] if squad else []
-        self.where.setText(joined(where, *(f"{t.number} {t.request.place}" for t in tasks)))
+        places = (f"{t.number} {shortened(t.request.place, _LONGEST_PLACE)}" for t in tasks)
+        self.where.setText(joined(where, *places))
         self._map.setVisible(self._fix is not None)
         more = len(self.calls) - 1
         self.others.setText(ngettext("e un'altra", "e altre {n}", more) if more else "")
