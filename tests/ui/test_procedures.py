@@ -63,7 +63,11 @@ def test_a_drill_from_start_to_print(me, post, clock):
     assert page(me).list.items[1].aside == "08:04 · 4'00\""
 
     me.press("F", "Tab")
+    assert "tornano tutti da fare" not in me.sees
     me.write("sale")
+    me.press("F", "Home")
+    assert "tornano tutti da fare" in me.sees
+    me.press("Esc")
     me.press("Down", "Space")
     for address in ("Via Po", "Via Roma"):
         me.type(address)

@@ -60,18 +60,20 @@ class SeatsCard(LinkCard):
         self._type.setVisible(bool(status.seats))
         offer = status.pairing
         self._offer.rename(_("Ritira il codice") if offer else _("Mostra un codice"))
+        if offer and offer.code != self.code.text():
+            self.desk.soon(lambda: bring_into_view(self._steps))
         self.code.setText(offer.code if offer else "")
         self.code.setVisible(offer is not None)
-        steps = _("Sull'altro PC scegli «Ho un codice». Vale una volta, ancora per {minutes} min.")
+        steps = _(
+            "Sull'altro PC scegli «Ho un codice» o, se è nuovo, «Unisciti a un diario». "
+            "Vale una volta, ancora per {minutes} min."
+        )
         self._steps.say(steps.format(minutes=-(-offer.seconds_left // 60)) if offer else "")
 
     def _toggle_offer(self) -> None:
         status = self.desk.links.status
         is_open = bool(status and status.pairing)
-        self.ask(
-            lambda service: service.close_pairing() if is_open else service.open_pairing(),
-            lambda _code: self.desk.soon(lambda: bring_into_view(self.code)),
-        )
+        self.ask(lambda service: service.close_pairing() if is_open else service.open_pairing())
 
     def _open(self, *, typed: bool) -> None:
         self._typed.setVisible(typed)

@@ -109,7 +109,12 @@ class Questions:
             return {"phase": Pick(_("Fase"), options), "reason": reason, "time": time_field()}
 
         def explain(editor: Editor, _key: str) -> None:
-            editor.remarks["phase"].say(phases[int(editor.values["phase"])].when)
+            chosen, run_now = int(editor.values["phase"]), self._desk.board.runs.get(run.id, run)
+            if chosen != run_now.stays[-1].phase and any(s.phase == chosen for s in run_now.stays):
+                again = _("Ci sei già passato: i suoi passi tornano tutti da fare.")
+                editor.remarks["phase"].say(again, "amber")
+            else:
+                editor.remarks["phase"].say(phases[chosen].when)
 
         def plan(typed: Values) -> Work:
             phase, time = int(typed["phase"]), editor.time()

@@ -139,7 +139,9 @@ class SituationScreen(Screen):
             return
         self.wall = self.wall or Wall(self.desk, self.window())
         if not self.wall.put_up():
-            said = _("Nessun secondo monitor: un doppio clic porta la finestra a schermo intero.")
+            said = _(
+                "Nessun secondo monitor: un doppio clic lo porta a schermo intero, F11 lo chiude."
+            )
             self.desk.notices.done(said)
 
     def _arrange(self) -> None:
