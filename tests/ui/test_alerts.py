@@ -1,4 +1,4 @@
-from app.domain.alert_threads import Standing
+from app.domain.alert_threads import Standing, threads
 from app.exchange._cap_feeds import feeds
 from app.ui._alerts.watcher import AlertWatcher
 from app.ui._keys import Key
@@ -39,6 +39,7 @@ def test_requests_wait_without_taking_the_focus_and_are_answered_by_keyboard(me,
     me.click("Importa")
     me.choose_file(tmp_path / "due.atom")
     me.notice_news()
+    assert threads(post.board.read())[page(me).selected].request is None, "the new bulletin"
     me.click("Mostra")
     assert "È cambiato: Priorità: ordinaria; Indirizzo: Via Po 4" in card(me)
     me.click("Aggiorna l'intervento")

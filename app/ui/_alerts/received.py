@@ -188,10 +188,14 @@ class Received(BoardScreen):
             if result.warnings:
                 self.desk.notices.warn("cap-import", " ".join(result.warnings))
             # After the look that shows what came in.
-            self.desk.write(lambda: None, lambda _nothing: self._choose_if_none())
+            self.desk.write(lambda: None, lambda _nothing: self._choose_new(before))
 
+        before = set(threads(self.desk.board))
         self.desk.job(_("Importazione"), work, done)
 
-    def _choose_if_none(self) -> None:
-        if not self.selected and self.list.keys:
+    def _choose_new(self, before: set[str]) -> None:
+        new = [key for key in self.list.keys if key not in before]
+        if new and self.panels.is_home:
+            self.select(new[0])
+        elif not self.selected and self.list.keys:
             self.select(self.list.keys[0])
