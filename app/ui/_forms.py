@@ -1,8 +1,9 @@
 """What forms share: submitting once, showing a refusal beside the fields, and signing."""
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QFrame, QLineEdit
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from app.domain.codem import explain_codem
 from app.domain.errors import CampaleError, PinRefused, Refused, StoreDamaged
@@ -11,8 +12,8 @@ from app.domain.posts import Signer
 from app.domain.text import fold
 from app.ui._desk import Desk
 from app.ui._keys import Key
-from app.ui._kit.controls import Button, Check, Field, Pin, Remark
-from app.ui._kit.layouts import Part, captioned, column
+from app.ui._kit.controls import Area, Button, Check, Field, Pin, Remark
+from app.ui._kit.layouts import Part, bring_into_view, captioned, column
 from app.ui._worker import T
 
 
@@ -45,7 +46,19 @@ class Form(QFrame):
             try:
                 self.confirm()
             except Refused as refusal:
-                self.error.say(str(refusal), "red")
+                self.refuse(refusal)
+
+    def refuse(self, error: CampaleError) -> None:
+        """The cursor goes to the field that is named, unless it has left the form meanwhile."""
+        self.error.say(str(error), "red")
+        label, focus = str(error).partition(": ")[0], self.window().focusWidget()
+        if focus and self.isAncestorOf(focus):
+            for field in self.findChildren(QWidget):
+                is_typed_in = isinstance(field, Field | Area) and field.isVisible()
+                if is_typed_in and field.accessibleName() == label:
+                    field.setFocus()
+                    self.desk.soon(partial(bring_into_view, field))
+                    break
 
     def submit(self, work: Callable[[], T], done: Callable[[T], object]) -> None:
         def succeed(result: T) -> None:
@@ -55,7 +68,7 @@ class Form(QFrame):
 
         def fail(error: CampaleError) -> None:
             self._busy = False
-            self.error.say(str(error), "red")
+            self.refuse(error)
             if isinstance(error, PinRefused) and self.isVisible():
                 for signer in self.findChildren(SignerBox):
                     signer.ask_again_for_pin(str(error))

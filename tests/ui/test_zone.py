@@ -52,7 +52,7 @@ def test_a_squad_goes_in_and_comes_out_by_keyboard(sit_at, post, clock):
     me.write("10")
     assert "Motivo: il campo non può restare vuoto." in me.sees
     assert list(faults(me)) == []
-    me.press("Tab")
+    assert me.focus.accessibleName() == "Motivo"
     me.write("Ferito")
     assert rows(me)[2] == ("Eva Dini", "ancora 30 min")
     me.press("U", "U")

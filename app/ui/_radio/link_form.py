@@ -64,7 +64,7 @@ class LinkForm(Editor):
 
         def fail(error: CampaleError) -> None:
             self._busy = False
-            self.error.say(str(error), "red")
+            self.refuse(error)
 
         self._busy = True
         self.desk.radio.order(lambda _service: work(), succeed, fail)
@@ -102,7 +102,7 @@ class LinkForm(Editor):
         protocol = Protocol(self.values["protocol"])
         self._choice("way").offer(_ways(ways_of(protocol)))
         self.line("name").setPlaceholderText(protocol_name(protocol))
-        usual = "192.168.10.2" if protocol is Protocol.MOTOTRBO else _("Qualsiasi")
+        usual = _example("192.168.10.2") if protocol is Protocol.MOTOTRBO else _("Qualsiasi")
         self.line("local").setPlaceholderText(usual)
         layout = self.values["layout"].upper()
         digits = _("Cifre dell'identificativo: {id}. Dello stato: {status}.")
@@ -164,14 +164,19 @@ def _save(
     return Done(service.settings()[at].name)
 
 
+def _example(value: str) -> str:
+    """Bare, it would pass for a default, as the other fields' hints are."""
+    return _("Per esempio: {value}").format(value=value)
+
+
 def _fields() -> dict[str, Input]:
     standard = _("Come da standard")
     return {
         "protocol": Choice(_("Protocollo"), [(protocol_name(each), each) for each in Protocol]),
         "way": Choice(_("Collegata con")),
         "port": Choice(_("Porta seriale")),
-        "device": Field(_("Nome della porta"), "COM3"),
-        "gateway": Field(_("Indirizzo del gateway"), "192.168.1.20"),
+        "device": Field(_("Nome della porta"), _example("COM3")),
+        "gateway": Field(_("Indirizzo del gateway"), _example("192.168.1.20")),
         "number": Field(_("Porta di rete")),
         "speed": Choice(_("Velocità")),
         "flow": Check(_("Controllo di flusso RTS/CTS")),
