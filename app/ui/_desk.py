@@ -103,6 +103,7 @@ class Desk(QObject):
         self.reader = Worker("reader", self)
         self.mapper = Worker("mapper", self)
         self._jobs: list[Job] = []
+        self._job_failures: dict[str, str] = {}
         self._mark: Mark | None = None
         self._board_is_due = True
         self._postponed = 0
@@ -257,12 +258,16 @@ class Desk(QObject):
         def succeed(result: T) -> None:
             end()
             if not job.superseded:
+                old, failure = self._job_failures.pop(title, ""), self.notices.shown.get("failure")
+                if failure and failure.text == old:
+                    self.notices.remove("failure")
                 done(result)
                 self._poll()
 
         def fail(error: CampaleError) -> None:
             end()
             if not job.superseded:
+                self._job_failures[title] = str(error)
                 (failed or self.report)(error)
 
         job.worker.submit(lambda: work(job.report), succeed, fail)

@@ -29,6 +29,7 @@ class _Beginning(Form):
         self.operator = Field(_("Il tuo nome"), _("Qualifica e cognome"))
         self.name = Field(_("Nome dell'emergenza"), _("Per esempio: Sisma Alta Valle del Tronto"))
         self.codem = CodemField()
+        self.was_sent = False
         self.exercise = Check(_("È un'esercitazione"))
         self._required = (self.post, self.operator, self.name)
         for key, field in zip(("post", "operator", "name", "codem"), self._fields(), strict=True):
@@ -65,6 +66,7 @@ class _Beginning(Form):
             post.set_up(place, operator)
             post.emergencies.open(name, codem, exercise=exercise)
 
+        self.was_sent = True
         self.submit(begin, self._forget)
 
     def _fields(self) -> tuple[Field, ...]:
@@ -130,7 +132,7 @@ class WelcomePage(QWidget):
     @property
     def has_joined(self) -> bool:
         """Whether the logbook came from elsewhere, so that nobody has given their name."""
-        return self.form.isHidden()
+        return self.form.isHidden() or not self.form.was_sent
 
     def _toggle_guide(self) -> None:
         """The focus moves first: passed on by a hidden page, it would select a field's text."""

@@ -22,6 +22,8 @@ from app.ui._screen import TEXT_SIZES
 from app.ui._support import save_diagnostics
 from app.ui._workplace import Workplace
 
+_SETTLED_MS = 2000
+
 
 class Next(Enum):
     """What follows the closing of a window."""
@@ -161,9 +163,19 @@ class Window(QWidget):
             self.notices.remove("operator")
             workplace.go(Key.DIARIO, lambda screen: screen.change_operator())
 
-        said = _("Le voci scritte da questo PC avranno come autore {name}.")
-        action = Action(_("Cambia operatore"), change)
-        self.notices.warn("operator", said.format(name=self.desk.state.operator), action)
+        def ask() -> None:
+            said = _("Le voci scritte da questo PC avranno come autore {name}.")
+            action = Action(_("Cambia operatore"), change)
+            self.notices.warn("operator", said.format(name=self.desk.state.operator), action)
+
+        def ask_again() -> None:
+            """The warnings that came with the logbook have covered the question by now."""
+            notice = self.notices.shown.get("operator")
+            if notice and notice.isHidden():
+                ask()
+
+        ask()
+        QTimer.singleShot(_SETTLED_MS, self, ask_again)
 
     def _show(self, page: QWidget) -> None:
         if self.page:

@@ -247,9 +247,9 @@ def test_squads_are_imported_through_a_preview_with_columns_reassigned(me, post,
     me.pick("Chi", "Squadra")
     assert "Riga 3" in me.sees
     me.pick("unità", "(non importare)")
-    assert "2 righe pronte." in me.sees
+    assert "2 righe pronte." in me.sees and "«unità» non è assegnata" in me.sees
     me.press("Ctrl+Return")
-    assert "Importate 2 righe." in me.sees
+    assert "Importate 2 righe." in me.sees and "non è assegnata" not in me.sees
     assert squad(post, "cin2").card.comando == "Perugia"
 
 

@@ -176,6 +176,7 @@ def test_a_second_folder_lets_a_new_laptop_start_from_the_backup(me, sit_at, tmp
     me.push("Ripristina una copia…")
     me.choose_file(backup)
     assert me.listed == ["Da salvare"]
+    me.until(lambda: "Le voci scritte da questo PC avranno come autore" in me.sees)
 
 
 def test_a_backup_made_by_hand_restores_without_dropping_later_entries(me, post, tmp_path):
@@ -184,8 +185,11 @@ def test_a_backup_made_by_hand_restores_without_dropping_later_entries(me, post,
     me.push("Salva una copia…")
     me.choose_file(tmp_path / "copia.zip")
     write(post, "Dopo")
-    me.push("Ripristina…")
-    me.choose_file(tmp_path / "copia.zip")
+    (tmp_path / "altro.zip").write_bytes(b"altro")
+    for name in ("altro.zip", "copia.zip"):
+        me.push("Ripristina…")
+        me.choose_file(tmp_path / name)
+        assert ("nulla è stato modificato" in me.sees) == (name == "altro.zip")
     assert "Fatto: l'archivio contiene" in me.sees
     assert me.listed == ["Prima", "Dopo"]
 

@@ -32,6 +32,7 @@ class ImportPanel(QFrame):
         self._desk, self._subject, self._panels = desk, subject, panels
         self._survey: Survey | None = None
         self._rehearsing: Job | None = None
+        self._said: list[str] = []
         self.choices: list[Choice] = []
         self.title, self.verdict, self.findings = Elided("", "heading"), Remark(), Remark()
         self.button = Button(_("Importa"), self._import, "main")
@@ -93,6 +94,7 @@ class ImportPanel(QFrame):
 
     def _rehearsed(self, found: "Rehearsal") -> None:
         said = [*found.problems, *found.warnings]
+        self._said = said[:_MOST_SAID]
         self.findings.say(
             "\n".join(said[:_MOST_SAID] + ["…"] * (len(said) > _MOST_SAID)),
             "red" if found.problems else "amber",
@@ -111,8 +113,8 @@ class ImportPanel(QFrame):
             if result.skipped:
                 said += " " + ngettext("{n} c'era già.", "{n} c'erano già.", result.skipped)
             self._desk.notices.done(said)
-            if result.warnings:
-                self._desk.notices.warn("board", " ".join(result.warnings))
+            if unread := [each for each in result.warnings if each not in self._said]:
+                self._desk.notices.warn("board", " ".join(unread))
             self._survey = None
             if self._panels.current is self:
                 self._panels.go_home()
