@@ -250,6 +250,7 @@ def test_squads_are_imported_through_a_preview_with_columns_reassigned(me, post,
     assert "2 righe pronte." in me.sees and "«unità» non è assegnata" in me.sees
     me.press("Ctrl+Return")
     assert "Importate 2 righe." in me.sees and "non è assegnata" not in me.sees
+    assert me.focus is me.screen.list
     assert squad(post, "cin2").card.comando == "Perugia"
 
 

@@ -116,7 +116,9 @@ class ImportPanel(QFrame):
             if unread := [each for each in result.warnings if each not in self._said]:
                 self._desk.notices.warn("board", " ".join(unread))
             self._survey = None
-            if self._panels.current is self:
+            if self.isVisible():  # Or the focus would pass to a button that records a status.
+                self._panels.shut()
+            elif self._panels.current is self:
                 self._panels.go_home()
 
         def failed(error: CampaleError) -> None:
