@@ -298,6 +298,8 @@ def _left_undone(desk: Desk, run: Run) -> str:
     if not count:
         return ""
     desk.warnings.append(
-        ngettext("Un passo resta non fatto.", "{n} passi restano non fatti.", count)
+        ngettext(
+            "Un passo della fase resta non fatto.", "{n} passi della fase restano non fatti.", count
+        )
     )
-    return f"Passi non fatti: {count}"
+    return f"Passi non fatti nella fase: {count}"

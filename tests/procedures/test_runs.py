@@ -62,7 +62,9 @@ def test_a_repeating_step_comes_back_and_keeps_each_reading(post, run, clock):
 def test_phases_go_up_and_down_and_their_steps_are_due_again(post, run, clock):
     post.runs.do(run, 0, 0)
     clock.advance(25)
-    assert post.runs.enter(run, 1, "argine a rischio").warnings == ("Un passo resta non fatto.",)
+    assert post.runs.enter(run, 1, "argine a rischio").warnings == (
+        "Un passo della fase resta non fatto.",
+    )
     assert now_due(post, run) == [("Conta ", "08:30", False), ("Firma ", "08:35", False)]
     clock.advance(60)
     found = post.runs.enter(run, 0).value
