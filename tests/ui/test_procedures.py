@@ -82,7 +82,7 @@ def test_a_drill_from_start_to_print(me, post, clock):
         ("Via Po 1", "Classe: R4 · Persone: 3"),
     ]
     me.press("Ctrl+U")
-    assert "Passi non fatti nella fase: 1" in me.sees
+    assert "Non fatti nella fase: 1" in me.sees
     me.press("Return")
     assert [each.badge for each in page(me).list.items[:2]] == ["7'30\"", "1'30\""]
     assert "Conclusa dopo 7 min" in said(post)[-1]

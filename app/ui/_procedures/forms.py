@@ -125,7 +125,7 @@ class Questions:
         editor.begin(str(wanted), _("Cambio di fase"), {"phase": str(wanted)}, plan)
         if count := undone(run):
             editor.warning.say(
-                _("Passi non fatti nella fase: {count}").format(count=count), "amber"
+                _("Non fatti nella fase: {count}").format(count=count), "amber"
             )
 
     def end(self, run: Run) -> None:
@@ -135,7 +135,7 @@ class Questions:
         editor = self._open("run-end", _("Concludi la procedura"), _note_and_time)
         editor.begin(run.id, run.title, {}, plan)
         count = undone(run)
-        left = [_("Passi non fatti nella fase: {count}").format(count=count)] * bool(count)
+        left = [_("Non fatti nella fase: {count}").format(count=count)] * bool(count)
         editor.warning.say("\n".join([*left, *run.shortfalls()[:3]]), "amber")
 
     def skip(self, step: RunStep) -> None:
