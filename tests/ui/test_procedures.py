@@ -170,6 +170,8 @@ def test_the_longest_file_fits_the_largest_text(sit_at, post):
     me = sit_at(post)
     me.press("Ctrl+Shift+P")
     me.screen.show_run(run)
+    me.window.notices.remove("key")  # Its height depends on the folder's name.
+    me.window.notices.warn("room", "Un avviso\ndi quattro righe\ntoglie spazio\nal modulo")
     found = []
     for keys in ("F3", "P", "Esc F", "Esc Space", "Return", "Esc Ctrl+U", "Esc Ctrl+Tab"):
         me.press(*keys.split())

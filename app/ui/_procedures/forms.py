@@ -20,6 +20,7 @@ from app.ui._kit.layouts import bring_into_view
 from app.ui._kit.rows import ENTER
 
 _NAME_SHOWN = 26
+_SHORTFALL_SHOWN = 70
 _ROWS_RECALLED = 4
 
 
@@ -124,9 +125,7 @@ class Questions:
         editor = self._open(f"run-phase.{run.id}", _("Cambia fase"), fields, watch=explain)
         editor.begin(str(wanted), _("Cambio di fase"), {"phase": str(wanted)}, plan)
         if count := undone(run):
-            editor.warning.say(
-                _("Non fatti nella fase: {count}").format(count=count), "amber"
-            )
+            editor.warning.say(_("Non fatti nella fase: {count}").format(count=count), "amber")
 
     def end(self, run: Run) -> None:
         def plan(typed: Values) -> Work:
@@ -136,7 +135,8 @@ class Questions:
         editor.begin(run.id, run.title, {}, plan)
         count = undone(run)
         left = [_("Non fatti nella fase: {count}").format(count=count)] * bool(count)
-        editor.warning.say("\n".join([*left, *run.shortfalls()[:3]]), "amber")
+        lacking = (shortened(each, _SHORTFALL_SHOWN) for each in run.shortfalls()[:3])
+        editor.warning.say("\n".join([*left, *lacking]), "amber")
 
     def skip(self, step: RunStep) -> None:
         def plan(typed: Values) -> Work:
