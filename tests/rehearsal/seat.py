@@ -16,6 +16,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from app import _memory
 from app.domain.posts import Signer
 from app.domain.sheets import Proof, State
 from app.domain.signals import Protocol
@@ -71,6 +72,7 @@ class Seat:
             self._window = window = opened.get()
             self._links, self._radio = window.links, window.radio
         else:
+            _memory.keep_small()  # As the window does, in which every real seat runs.
             self._radio = radio.Service(self._post, lambda: None)
             self._radio.start()
             self._links.start()
@@ -116,6 +118,7 @@ class Seat:
         else:
             for problem in self._post.care.back_up_automatically():
                 logging.warning(problem)
+            _memory.give_back()
 
     def sync(self):
         """The operator's «Sincronizza ora». That a link is down is no news."""
