@@ -117,7 +117,9 @@ def test_on_postgresql_two_processes_are_one_server(cluster, post, tmp_path, clo
         cluster.execute(f"SELECT pg_terminate_backend(pid, 9000) FROM {sessions}")
         with Server(database) as administrator:
             administrator.revoke(reader.membership.device())
-        assert denial(news.result, 60) is Denial.REVOKED
+        # Connections end one by one, so the woken request may lose its own and be told to retry.
+        assert denial(news.result, 60) in (Denial.REVOKED, Denial.UNAVAILABLE)
+        assert denial(client.sync_with_server, reader) is Denial.REVOKED
 
         cluster.execute(f"DROP DATABASE {name} WITH (FORCE)")
         assert denial(client.sync_with_server, reader) is Denial.UNAVAILABLE
