@@ -178,4 +178,5 @@ class Operator:
         dialog = self.dialog
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
+        self.settle()  # The answer may come before the desktop gives the window its keys back.
         self.come_back()

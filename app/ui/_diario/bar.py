@@ -17,6 +17,7 @@ from app.ui._diario import commands
 from app.ui._diario.fields import Draft, EntryFields, decode, encode
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Paragraph, restyle, shortened
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import Flow, box, column, row
 from app.ui._kit.theme import TOUCH, px, room
 
@@ -171,7 +172,7 @@ class EntryBar(QFrame):
     def _toggle_more(self) -> None:
         """From outside them it always leads into the fields, even if they are already open."""
         fields = self.fields
-        unticked = self._toggle.hasFocus() and not self._toggle.isChecked()
+        unticked = has_cursor(self._toggle) and not self._toggle.isChecked()
         leaving = unticked or self.more.isAncestorOf(self.focusWidget())
         self._show_more(not leaving)
         first = fields.decided_by if fields.kind.key == Kind.DECISION else fields.addressee

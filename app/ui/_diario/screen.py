@@ -25,6 +25,7 @@ from app.ui._diario.toolbar import Toolbar
 from app.ui._editor import Panels
 from app.ui._keys import Key
 from app.ui._kit.controls import Button
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import column, framed, row
 from app.ui._screen import Screen, Shell
 
@@ -106,7 +107,7 @@ class DiarioScreen(Screen):
         self.bar.text.setFocus()
 
     def back(self) -> None:
-        if not self.panels.is_home or self.squads.list.hasFocus():
+        if not self.panels.is_home or has_cursor(self.squads.list):
             self._close_panel()
             self.shell.end_detour()
             return
@@ -205,7 +206,7 @@ class DiarioScreen(Screen):
         self.latest.setVisible(not self.list.at_latest)
 
     def _recorded(self) -> None:
-        if self.list.wanted != Filter() and self.bar.text.hasFocus():
+        if self.list.wanted != Filter() and has_cursor(self.bar.text):
             self.toolbar.clear()
         self.list.show_own()
 

@@ -20,6 +20,7 @@ from app.ui._job import Job
 from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Button, Choice, Elided, Remark
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import STRETCH, captioned, column, scrolling, title_row
 from app.ui._map.area_wording import kinds_in
 
@@ -101,7 +102,7 @@ class LayerImport(QFrame):
         self.button.setEnabled(self._layer is not None)
         if isinstance(error, SystemUnknown):
             self._asks_system.show()
-            if self.kind.hasFocus():
+            if has_cursor(self.kind):
                 self.system.setFocus()
         if not (isinstance(error, Refused) and self.isVisible()):
             self._desk.report(error)

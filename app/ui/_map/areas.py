@@ -23,6 +23,7 @@ from app.ui._editor import Panels
 from app.ui._exporting import export_file
 from app.ui._kit import controls
 from app.ui._kit.controls import Button, Elided
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, row, title_row
 from app.ui._map import area_wording as wording
@@ -116,7 +117,7 @@ class AreaTools(Panels):
         self.current.setFocus()
 
     def shut(self) -> None:
-        had_focus = self.isAncestorOf(self.window().focusWidget() or self) or self._view.hasFocus()
+        had_focus = self.isAncestorOf(self.window().focusWidget() or self) or has_cursor(self._view)
         super().shut()
         if had_focus:
             self.list.setFocus()

@@ -14,6 +14,7 @@ from app.domain.language import _, ngettext
 from app.ui._editor import Editor, Panels
 from app.ui._keys import Key
 from app.ui._kit.controls import Button, Choice, Elided, Label, Remark
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import column, row
 from app.ui._kit.prose import joined
 from app.ui._map.areas import AreaTools
@@ -182,7 +183,7 @@ class MapScreen(Screen):
             self.show_point(found.point)
         if isinstance(found, Spot) and found.warnings:
             self.desk.notices.remark(" ".join(found.warnings))
-        if self.finder.hasFocus():
+        if has_cursor(self.finder):
             self.view.setFocus()
 
     def _picked(self, things: list[Thing], point: Point | None) -> None:

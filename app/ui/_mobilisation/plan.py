@@ -29,6 +29,7 @@ from app.ui._editor import Panels
 from app.ui._keys import Key
 from app.ui._kit import picker
 from app.ui._kit.controls import Area, Button, Choice, Elided, Field, Remark, shortened, typed
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.items import ItemList
 from app.ui._kit.layouts import STRETCH, box, captioned, column, framed, row, scrolling
 from app.ui._mobilisation import plan_naming
@@ -329,7 +330,7 @@ class PlanPage(Screen):
         for action, button in self._changing.items():
             usable[button] = bool(self.list.key) and in_plan != (action is Action.ADD)
         for button, on in usable.items():
-            if button.hasFocus() and not on:
+            if has_cursor(button) and not on:
                 self.list.setFocus()
             (button.setVisible if button in self._changing.values() else button.setEnabled)(on)
 

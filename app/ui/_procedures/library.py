@@ -20,6 +20,7 @@ from app.ui._board.screen import BoardScreen, View
 from app.ui._editor import Editor, Input, Values, Work, time_field
 from app.ui._kit import picker
 from app.ui._kit.controls import Field
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.items import Item
 from app.ui._kit.prose import joined, paragraphs
 from app.ui._notices import Action
@@ -157,7 +158,7 @@ class LibraryPage(BoardScreen):
             if then:
                 then()
             early, self._early = self._early, ""
-            if early and self.list.hasFocus():
+            if early and has_cursor(self.list):
                 self._start_by_number(early)
 
         self.desk.reader.submit(partial(procedures.library, self.desk.post), show, self.desk.report)

@@ -16,6 +16,7 @@ from app.domain.runs import DrillTimed, Run
 from app.ui._editor import Panels, Work
 from app.ui._keys import Key
 from app.ui._kit.controls import Area, Button, Elided, Label, restyle
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import Flow, Part, box, column, framed, row
 from app.ui._procedures import naming
 from app.ui._procedures.banded import BandedList, Group
@@ -254,7 +255,7 @@ class RunPage(Screen):
             if position < len(self._actions):
                 button.rename(self._actions[position].label)
                 # Disabling it would move the focus.
-                button.setEnabled(self._actions[position].applies or button.hasFocus())
+                button.setEnabled(self._actions[position].applies or has_cursor(button))
             button.setVisible(position < len(self._actions))
 
     def _act(self, position: int) -> None:

@@ -15,6 +15,7 @@ from app.radio._wording import describe, protocol_name, raw
 from app.ui._board import naming
 from app.ui._editor import Panels
 from app.ui._kit.controls import Area, Button, Choice, Elided
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.items import Item, ItemList
 from app.ui._kit.layouts import box, column, framed, row
 from app.ui._kit.prose import joined, paragraphs
@@ -70,7 +71,7 @@ class TrafficView(QFrame):
         self._desk.reader.submit(self._desk.post.radio.codes, show, self._desk.report)
 
     def follow(self) -> None:
-        if self.resume.hasFocus():
+        if has_cursor(self.resume):
             self.filter.setFocus()
         self.list.selectionModel().clear()
         self._newest = -1

@@ -9,6 +9,7 @@ from app.domain.language import _
 from app.domain.situation import SituationReport
 from app.ui._desk import Desk
 from app.ui._kit.controls import Button, Paragraph, Remark
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.layouts import STRETCH, column, framed, row
 from app.ui._situation.paper import Paper, summary_rows, table_rows
 
@@ -59,7 +60,7 @@ class EventsPage(QWidget):
         return self._entries[chosen.place] if chosen and chosen.place >= 0 else None
 
     def _offer(self) -> None:
-        if self._drop.hasFocus():
+        if has_cursor(self._drop):
             self.paper.setFocus()
         self._drop.setEnabled(self._chosen is not None)
 

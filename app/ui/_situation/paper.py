@@ -13,6 +13,7 @@ from app.domain._course_chart import Chart, charts
 from app.domain._situation_tables import Cell, Table, Topic, headlines
 from app.domain.language import _
 from app.domain.situation import SituationReport
+from app.ui._kit.cursor import has_cursor
 from app.ui._kit.rows import ENTER, Index, as_list, draw_empty, draw_ground, draw_text
 from app.ui._kit.theme import TOUCH, font, look, px, room
 from app.ui._situation.chart import draw_chart
@@ -89,7 +90,7 @@ class Paper(QListView):
         self.rows = list(rows)
         self._model.setStringList([", ".join(map(str, each.cells)) for each in self.rows])
         self.doItemsLayout()
-        if self.hasFocus() and current >= 0:
+        if has_cursor(self) and current >= 0:
             self.setCurrentIndex(self._model.index(min(current, len(self.rows) - 1)))
         self.verticalScrollBar().setValue(scrolled)
 
