@@ -33,14 +33,19 @@ class OnScreen(QObject):
         self._there(lambda: self._application.exit())
 
     def type_entry(self, text):
-        """It counts as confirmed once the diario's list shows it."""
+        """It counts as confirmed once the entry bar says so.
+
+        The list need not hold it: a seat whose clock is ahead may have filled a page since.
+        """
         operator = self._operator
 
         def write():
             self._go(Key.WRITE)
+            bar = operator.diario.bar
+            before = bar.last_recorded
             operator.write(text)
-            operator.until(lambda: text in operator.listed)
-            return next(each.id for each in operator.diario.list.lines if each.entry.text == text)
+            operator.until(lambda: bar.last_recorded != before)
+            return bar.last_recorded
 
         return self._there(write)
 
