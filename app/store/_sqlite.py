@@ -52,7 +52,10 @@ def open_engine(path: Path, *, writes: bool, immutable: bool = False) -> sa.Engi
             raise
         return connection
 
-    engine = sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool)
+    # The last connection used has the warm caches. Taken in turn, each would fill its own.
+    engine = sa.create_engine(
+        "sqlite://", creator=connect, poolclass=sa.QueuePool, pool_use_lifo=True
+    )
     begin = "BEGIN IMMEDIATE" if writes else "BEGIN"
     sa.event.listen(engine, "begin", lambda connection: driver(connection).execute(begin))
     return engine

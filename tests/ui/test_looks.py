@@ -26,10 +26,12 @@ from app.domain.people import Details
 from app.domain.posts import Signer
 from app.domain.squads import Card, Status
 from app.post import Settings
+from app.ui._diario.lines import LineList
 from app.ui._frame import Header
 from app.ui._keys import Key
 from app.ui._kit import picker, theme
 from app.ui._kit.controls import Elided
+from app.ui._kit.items import ItemList
 from app.ui._printing.preview import Preview
 from app.ui._window import Next
 from app.ui._workplace import _SCREENS
@@ -141,6 +143,16 @@ def test_large_text_cuts_no_header_summary_or_place_under_a_taskbar(sit_at, exer
     for place in me.window.workplace.navigation.findChildren(QToolButton):
         assert place.iconSize().height() >= 16
         assert place.height() >= QToolButton.sizeHint(place).height() - 3  # Qt's spare room
+
+
+def test_only_the_lists_on_show_keep_pictures_of_their_rows(sit_at, exercise):
+    me = sit_at(exercise)
+    for key in (Key.SQUADS, Key.INTERVENTIONS, Key.SHEETS, Key.WRITE, Key.SQUADS):
+        me.press(key.value[0])
+        me.window.grab()
+        lists = [*me.window.findChildren(ItemList), *me.window.findChildren(LineList)]
+        holding = [each for each in lists if each._painter.picture.cache_info().currsize]
+        assert holding and all(each.isVisible() for each in holding)
 
 
 def test_the_night_theme_dims_the_preview(me):

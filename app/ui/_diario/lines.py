@@ -13,7 +13,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtGui import QHideEvent, QKeyEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QHeaderView,
     QStyle,
@@ -58,7 +58,7 @@ class _Painter(QStyledItemDelegate):
     def __init__(self, model: _Model) -> None:
         super().__init__(model)
         self._model = model
-        self._picture = lru_cache(_PICTURES_KEPT)(_picture)
+        self.picture = lru_cache(_PICTURES_KEPT)(_picture)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         row, area = self._model.rows[index.row()], option.rect
@@ -68,9 +68,7 @@ class _Painter(QStyledItemDelegate):
             painter.restore()
         else:
             ratio = painter.device().devicePixelRatioF()
-            painter.drawPixmap(
-                area.topLeft(), self._picture(row, area.width(), ratio, look.colours)
-            )
+            painter.drawPixmap(area.topLeft(), self.picture(row, area.width(), ratio, look.colours))
 
 
 def _picture(row: Row, width: int, ratio: float, colours: Colours) -> QPixmap:
@@ -99,7 +97,8 @@ class LineList(QTableView):
         self._measured_for: tuple[Columns, float, date] | None = None
         as_list(self, name)
         self.setModel(self._model)
-        self.setItemDelegate(_Painter(self._model))
+        self._painter = _Painter(self._model)
+        self.setItemDelegate(self._painter)
         self.setShowGrid(False)
         # Qt then scrolls by moving pixels, and only the rows that come into view are drawn.
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -198,6 +197,10 @@ class LineList(QTableView):
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange and self._measured_for:
             self._measure_again(self.at_bottom)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._painter.picture.cache_clear()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:

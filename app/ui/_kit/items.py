@@ -5,7 +5,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QItemSelectionModel, QRect, QSize, QStringListModel, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtGui import (
+    QColor,
+    QFontMetrics,
+    QHideEvent,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+)
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from app.ui._kit.rows import (
@@ -59,7 +67,7 @@ class _Painter(QStyledItemDelegate):
     def __init__(self, view: "ItemList") -> None:
         super().__init__(view)
         self._view = view
-        self._picture = lru_cache(_PICTURES_KEPT)(_picture)
+        self.picture = lru_cache(_PICTURES_KEPT)(_picture)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(100, item_height())
@@ -67,7 +75,7 @@ class _Painter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         item, area = self._view.item_at(index.row()), option.rect
         size = (area.width(), area.height(), painter.device().devicePixelRatioF())
-        picture = self._picture(item, option.state & _MARKS, size, look.colours)
+        picture = self.picture(item, option.state & _MARKS, size, look.colours)
         painter.drawPixmap(area.topLeft(), picture)
 
 
@@ -126,7 +134,8 @@ class ItemList(QListView):
         self._describe: Callable[[str], Item] = lambda key: Item(key, key)
         self._model = _Keys(self)
         self.setModel(self._model)
-        self.setItemDelegate(_Painter(self))
+        self._painter = _Painter(self)
+        self.setItemDelegate(self._painter)
         self.setUniformItemSizes(True)
         self.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.selectionModel().selectionChanged.connect(lambda: self.chosen.emit(self.key))
@@ -178,6 +187,11 @@ class ItemList(QListView):
             self.opened.emit(self.key)
         elif not (event.isAutoRepeat() and event.text()):
             super().keyPressEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """Each list's pictures take megabytes, and a window has dozens of lists."""
+        super().hideEvent(event)
+        self._painter.picture.cache_clear()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
