@@ -1,10 +1,6 @@
-"""Makes the files that later versions must open: `python -m tests.formats.keeping FOLDER`.
-
-Run it once for each released format, and never again for that one. All that they hold is invented.
-"""
+"""Makes a laptop's files that later versions must open. All that they hold is invented."""
 
 import json
-import sys
 import tempfile
 import zipfile
 from hashlib import sha256
@@ -84,7 +80,3 @@ def keep(target):
     expected["events"] = " ".join(expected["events"])
     text = json.dumps(expected, ensure_ascii=False, indent=1)
     (target / "expected.json").write_text(f"{text}\n", encoding="utf-8", newline="\n")
-
-
-if __name__ == "__main__":
-    keep(Path(sys.argv[1]))
