@@ -158,6 +158,8 @@ class Listener:
                     log: memory.refused_there.get(log) or Refusal(reason, post.now())
                     for log, reason in report.refused.items()
                 }
+            if report.heads != post.replica.heads():
+                self._visits.unlike.add(device)
             if report.port and host:
                 self._visits.hints[device] = joined(host, report.port)
                 if device.hex() not in links.load(post).addresses:

@@ -11,6 +11,8 @@ class Visits:
     def __init__(self, changed: Callable[[], object]) -> None:
         self.hints: dict[bytes, str] = {}
         """Where each would answer a call, to judge by where its own came from."""
+        self.unlike: set[bytes] = set()
+        """Those that have just reported other logs than this seat holds."""
         self._changed = changed
         self._last: dict[bytes, float] = {}
 

@@ -294,6 +294,10 @@ class Service:
             if moved or (link == SERVER and before.satellite and not saved.satellite):
                 runner.wake(at_once=True)
         self._hints = hints
+        # What a seat has reported is no longer news, and it may now stand by without sending it.
+        while unlike := self._lan.visits.unlike:
+            if reporter := self._runners.get(unlike.pop().hex()):
+                reporter.wake()
 
     def _keep_runners(self, wanted: set[str]) -> None:
         """The dictionary is replaced and never changed, since other threads read it."""

@@ -2,13 +2,14 @@
 
 import random
 import socket
+import threading
 from contextlib import closing
 
 import pytest
 
 from app.domain.errors import Refused
 from app.sync import _links as links
-from app.sync import _seats
+from app.sync import _runner, _seats
 from app.sync._inventory import inventory
 from app.sync._protocol.client import Session
 from app.sync._protocol.messages import Chunk, Denial, Denied, Route, decode
@@ -72,6 +73,25 @@ def test_seats_that_start_calling_at_once_stay_in_step(post, laptop, serve):
         write((post, other)[number % 2], f"voce {number}")
         arrives(f"voce {number}", post, other)
     in_step(*services)
+
+
+def test_an_entry_that_a_seat_only_reported_before_standing_by_is_fetched(
+    post, laptop, serve, monkeypatch
+):
+    """It was written between that seat's last exchange and its report of what it holds."""
+    reported, has_news = threading.Event(), _runner.has_news
+    monkeypatch.setattr(_runner, "has_news", lambda *asked: reported.wait(60) and has_news(*asked))
+    stays, yields = sorted((post, laptop(paired_with=post)), key=lambda e: e.membership.device())
+    services = caller, called = serve(stays), serve(yields)
+    for each in services:
+        each.set_listening(True)
+    caller.add_address(called.status.addresses[0])
+    in_step(*services)
+    write(yields, "tra scambio e resoconto")
+    with closing(_seats.SeatWire(yields, device := stays.membership.device())) as wire:
+        _seats.report(yields, device.hex(), wire)
+    reported.set()
+    arrives("tra scambio e resoconto", stays)
 
 
 def test_listening_is_remembered_with_its_port_and_can_be_ended(post, serve):
