@@ -11,7 +11,8 @@ from app.radio.simulator import Gateway
 from app.sync._protocol import client
 from app.sync.service import Service
 from tests.links.network import Relay
-from tests.radio.station import HOST, free_port, link, running, until
+from tests.ports import free_port
+from tests.radio.station import HOST, link, running, until
 from tests.server.running import Running
 
 

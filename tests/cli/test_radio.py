@@ -12,7 +12,8 @@ import pytest
 from app.domain.coordinates import Point
 from app.radio._codecs.selcall import call_audio
 from app.radio.simulator import Gateway
-from tests.radio.station import HOST, free_port, link, running, status_frame, until
+from tests.ports import free_port
+from tests.radio.station import HOST, link, running, status_frame, until
 
 ROOT = Path(__file__).parents[2]
 KEYS = ("kind", "from", "status", "text", "digits", "lat", "lon", "emergency")

@@ -4,10 +4,12 @@ from contextlib import ExitStack
 
 import pytest
 
+from app.sync import _listener
 from app.sync._protocol import client
 from app.sync.service import Service
 from tests.cli.conftest import campale, fresh
 from tests.links.network import Relay
+from tests.ports import FOR_SEATS
 from tests.server.running import Running
 from tests.sync.conftest import laptop
 
@@ -24,8 +26,9 @@ def no_proxy_of_this_machine(monkeypatch):
 
 
 @pytest.fixture
-def serve(laptop, post):
+def serve(laptop, post, monkeypatch):
     """Starts a laptop's background sync, as its window does."""
+    monkeypatch.setattr(_listener, "DEFAULT_PORT", FOR_SEATS)
 
     def start(on, changed=lambda: None):
         service = Service(on, changed)

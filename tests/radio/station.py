@@ -1,7 +1,6 @@
 """A running service, and the far ends of its wires."""
 
 import os
-import socket
 import time
 from contextlib import contextmanager
 
@@ -22,12 +21,6 @@ def until(condition):
 
 def link(protocol, url, name="", **more):
     return LinkSettings(name or protocol.upper(), Protocol(protocol), str(url), **more)
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as free:
-        free.bind((HOST, 0))
-        return free.getsockname()[1]
 
 
 def lines(post, words=""):

@@ -21,7 +21,8 @@ from app.radio._codecs.base import Packet
 from app.radio._udp import UdpWire
 from app.radio._wire import Lost
 from app.radio.simulator import Gateway
-from tests.radio.station import HOST, Terminal, free_port, lines, link, running, status_frame, until
+from tests.ports import free_port
+from tests.radio.station import HOST, Terminal, lines, link, running, status_frame, until
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs pseudo-terminals")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs all of 127.0.0.0/8")

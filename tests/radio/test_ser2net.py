@@ -10,7 +10,8 @@ import pytest
 from app.domain.squads import Card, Status
 from app.radio import _tcp
 from app.radio.simulator import Gateway
-from tests.radio.station import HOST, free_port, lines, link, running, until
+from tests.ports import free_port
+from tests.radio.station import HOST, lines, link, running, until
 
 SER2NET = shutil.which("ser2net") or shutil.which("ser2net", path="/usr/sbin")
 pytestmark = pytest.mark.skipif(not SER2NET and "CI" not in os.environ, reason="needs ser2net")

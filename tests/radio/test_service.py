@@ -15,7 +15,8 @@ from app.radio._errands import Errand, leave
 from app.radio._saved import SavedLinks
 from app.radio._traffic import KEPT, Traffic
 from app.radio.simulator import Gateway
-from tests.radio.station import HOST, free_port, lines, link, running, until
+from tests.ports import free_port
+from tests.radio.station import HOST, lines, link, running, until
 
 
 def outcome(post, sent):

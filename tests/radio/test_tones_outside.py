@@ -17,6 +17,7 @@ from app.radio._codecs.selcall import call_audio
 from app.radio._codecs.wav import decode_wav
 from app.radio.service import Service, State
 from benchmarks import tones as bench
+from tests.ports import free_port
 from tests.radio.tones import digits_in, link
 
 pytestmark = pytest.mark.skipif(
@@ -39,9 +40,7 @@ def until(condition):
 
 
 def test_a_status_that_ffmpeg_sends_as_rtp_moves_the_squad(post):
-    with socket.socket(type=socket.SOCK_DGRAM) as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
+    port = free_port(socket.SOCK_DGRAM)
     settings = replace(link(layout="IIIIISS"), url=f"rtp://127.0.0.1:{port}")
     squad = post.squads.check_in(Card("APS 1", radios=("11200",))).value
     overs = {
