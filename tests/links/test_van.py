@@ -55,6 +55,8 @@ def test_one_seat_that_cannot_be_called_is_connected_all_the_same(post, laptop, 
     arrives("di qua", other)
     arrives("di là", post)
     in_step(called, caller)
+    # It has reported by then. And one that hangs up between requests is missed only after 32 s.
+    until(lambda: called.status.seats[0].reached and len(called._lan._listener.bell))
 
     caller.stop()
     write(post, "in attesa")

@@ -5,7 +5,7 @@ import time
 from tests.post.seats import texts, write
 
 
-def until(condition, seconds=40):
+def until(condition, seconds=70):
     """The limit is there to end a test that has failed, not to time one."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
